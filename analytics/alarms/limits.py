@@ -18,8 +18,6 @@ from plant.core.samples import Series, Signal
 from plant.core.units import conversion, convertible, parse_quantity, split_quantity
 from plant.i18n.phrases import Phrase
 
-__all__ = ["Point", "Rule", "in_unit", "limit_conditions", "limit_points", "limit_rules", "plant_rules", "signal_unit"]
-
 
 @dataclass(frozen=True)
 class Point:
@@ -61,25 +59,16 @@ def limit_points(plant: Plant, limit: Limit) -> Iterator[Point]:
         setting = ", ".join(map(str, value)) if isinstance(value, tuple) else str(value)
         if test == "frozen":
             setting = f"{value:g} s"
-        elif (test, setting) in (("high", "1"), ("low", "0")) and is_bit(plant, limit.signal):
+        elif (test, setting) in (("high", "1"), ("low", "0")) and signal_range(plant, limit.signal) == (0, 1, True):
             test = "equals"  # a bit cannot pass these, so reaching them is what was meant
         subject = f"{limit.signal} {setting}" + (f" ({limit.enabled_by})" if limit.enabled_by else "")
         yield Point(equipment, f"limit.{test}", subject, limit.signal, setting, limit.priority, limit.name or "")
 
 
-def is_bit(plant: Plant, name: str) -> bool:
-    """Whether the plant file says that the signal can only be 0 or 1."""
-    return any(
-        (signal.scale, signal.offset) == (1, 0)
-        and (
-            getattr(signal, "table", "") in ("coil", "discrete")
-            or getattr(signal, "type", "") == "bool"
-            or getattr(signal, "bit", None) is not None
-        )
-        for device in plant.devices
-        for signal in device.signals
-        if signal.name == name
-    )
+def signal_range(plant: Plant, name: str) -> tuple[float, float, bool]:
+    """The least and the greatest value that the plant file allows a signal, and whether its values are whole."""
+    ranges = (signal.value_range() for device in plant.devices for signal in device.signals if signal.name == name)
+    return next(ranges, (-math.inf, math.inf, False))
 
 
 def limit_rules(plant: Plant, limit: Limit, unit: str, raw: Mapping[str, Signal] | None = None) -> list[Rule]:

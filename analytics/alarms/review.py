@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from analytics.alarms.criteria import Bit, Code, Rate, Threshold
-from analytics.alarms.limits import is_bit, limit_rules, signal_unit
+from analytics.alarms.limits import limit_rules, signal_range, signal_unit
 from analytics.alarms.routes import named_routes
 from analytics.alarms.rules import Rule
 from plant.config.alarms import Limit
@@ -66,7 +65,7 @@ def _of_limit(
 
 def _of_range(plant: Plant, rule: Rule) -> Iterator[Remark]:
     """Compares a test with the values that its signal can take."""
-    least, most, whole = _range(plant, rule.limit.signal)
+    least, most, whole = signal_range(plant, rule.limit.signal)
     span, key, test = f"The signal can only be {least:g} to {most:g}.", _key(rule), rule.criterion
     never = f"{span} So {key} can never raise an alarm."
     if isinstance(test, Threshold):
@@ -120,7 +119,7 @@ def _of_gates(plant: Plant, rule: Rule) -> Iterator[Remark]:
     elif limit.suppress_when_stopped and len(rule.gates) == bool(limit.enabled_by):
         yield False, "No signal shows when the unit runs, so suppress_when_stopped may act late or never."
     if limit.enabled_by:
-        gate, (least, most, _whole) = rule.gates[-1], _range(plant, limit.enabled_by)
+        gate, (least, most, _whole) = rule.gates[-1], signal_range(plant, limit.enabled_by)
         reachable = gate.inverted or not gate.codes or any(least <= code <= most for code in gate.codes)
         if gate.above >= most or gate.below <= least or not reachable:
             yield True, f"{limit.enabled_by} can only be {least:g} to {most:g}, so it can never enable the limit."
@@ -143,23 +142,6 @@ def _of_routes(plant: Plant) -> Iterator[Finding]:
         if "shift" in route.reports and not plant.shifts:
             remarks.append((True, "There are no shifts to report on. Add a [[shift]] table for each."))
         yield from (Finding(f"notify {name}", text, blocking) for blocking, text in remarks)
-
-
-def _range(plant: Plant, name: str) -> tuple[float, float, bool]:
-    """The least and the greatest value that a signal's type allows, and whether its values are whole numbers."""
-    if is_bit(plant, name):
-        return 0, 1, True
-    signal: Any = next((s for device in plant.devices for s in device.signals if s.name == name), None)
-    if signal and signal.loop:  # beyond 3.6 and 21 mA, a reading is a gap
-        ends = [signal.loop[0] + (signal.loop[1] - signal.loop[0]) * (current - 4) / 16 for current in (3.6, 21)]
-        return min(ends), max(ends), False
-    kind = str(getattr(signal, "type", ""))
-    if "int" not in kind or signal.counter:
-        return -float("inf"), float("inf"), False
-    bits = 1 if getattr(signal, "bit", None) is not None else int(kind[-2:])
-    least = -(2 ** (bits - 1)) if kind.startswith("int") and bits > 1 else 0
-    ends = [number * signal.scale + signal.offset for number in (least, least + 2**bits - 1)]
-    return min(ends), max(ends), (signal.scale, signal.offset) == (1, 0)
 
 
 def _owners(plant: Plant) -> list[str]:

@@ -9,13 +9,11 @@ import numpy as np
 
 from collectors.pipeline.totals import Counter, Track
 from collectors.sources.readings import Reading
-from plant.config.device_signals import DeviceSignal, ModbusSignal
+from plant.config.device_signals import LOOP_MEASURES, DeviceSignal, ModbusSignal
 from plant.core.decimals import shortest
 from plant.core.samples import Floats, Qualities, Quality
 from plant.core.units import Conversion, conversion, convertible
 
-LOOP_MEASURES = (3.8, 20.5)
-"""mA, by NAMUR NE 43. It calls 3.6 and less, and 21 and more, a failure; what lies between is no measurement either."""
 OVERLOAD = 1e30
 """No measurement is this large. Devices use the largest float, or SCPI's 9.9e37, to say that they have none."""
 _UNKNOWN: list[Any] = [None] * 6

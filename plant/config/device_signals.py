@@ -1,5 +1,6 @@
 """Where a signal is found in its device, and how its number becomes a measurement."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -64,6 +65,10 @@ def _float_codes(codes: tuple[float, ...], data_type: str) -> tuple[float, ...]:
     return tuple(dict.fromkeys([*codes, *rounded.astype(np.float64).tolist(), *decimals]))
 
 
+LOOP_MEASURES = (3.8, 20.5)
+"""The currents in mA between which a 4–20 mA loop gives a measurement, by NAMUR NE 43."""
+
+
 class DeviceSignal(Section):
     name: Name
     """Its tag, which no other signal of the plant has."""
@@ -109,6 +114,20 @@ class DeviceSignal(Section):
     def span(self) -> float | None:
         """What a counter loses when it rolls over."""
         return self.rollover
+
+    def value_range(self) -> tuple[float, float, bool]:
+        """The least and the greatest value that can be stored, and whether all values are whole numbers."""
+        if self.loop:
+            ends = [self.loop[0] + (self.loop[1] - self.loop[0]) * (current - 4) / 16 for current in LOOP_MEASURES]
+            return min(ends), max(ends), False
+        if self.counter or (numbers := self.whole_numbers()) is None:
+            return -math.inf, math.inf, False
+        ends = [number * self.scale + self.offset for number in numbers]
+        return min(ends), max(ends), (self.scale, self.offset) == (1, 0)
+
+    def whole_numbers(self) -> tuple[int, int] | None:
+        """The least and the greatest number before scaling, if the signal's type allows only whole numbers."""
+        return None
 
 
 class ModbusSignal(DeviceSignal):
@@ -215,6 +234,17 @@ class ModbusSignal(DeviceSignal):
         if self.type.startswith("bcd"):
             return 10.0 ** (4 * self.width)
         return 2.0 ** (16 * self.width if self.bit is None else self.bits)
+
+    def whole_numbers(self) -> tuple[int, int] | None:
+        if self.type.startswith("float") or self.decimals_at is not None or self.exponent_at is not None:
+            return None
+        if self.table in BIT_TABLES or self.type == "bool":
+            return 0, 1
+        if self.type.startswith("bcd"):
+            return 0, 10 ** (4 * self.width) - 1
+        count = 2 ** (16 * self.width if self.bit is None else self.bits)
+        least = -count // 2 if self.type.startswith("int") and self.bit is None else 0
+        return least, least + count - 1
 
 
 class LineSignal(DeviceSignal):

@@ -17,6 +17,9 @@ signals = [
   { name = "CODE", address = 0 },
   { name = "TT", address = 1, type = "int16", scale = 0.1, unit = "degC" },
   { name = "PT", address = 2, scale = 0.001, loop = [0, 10], unit = "bar" },
+  { name = "MODE", address = 3, type = "int16", bit = 4, bits = 3 },
+  { name = "JT", address = 4, type = "int16", exponent_at = 5, unit = "W" },
+  { name = "SET", address = 6, type = "bcd16" },
 ]
 """
 
@@ -40,6 +43,10 @@ def findings(table):
         ('"CODE"; not_equals = -1', True, "never return"),
         ('"TT"; high = "4000 degC"', True, "never raise"),
         ('"PT"; high = "12 bar"', True, "never raise"),
+        ('"PT"; high = "10.4 bar"', True, "never raise"),  # 20.64 mA is a loop fault
+        ('"MODE"; high = 1', False, "not_equals = 0"),
+        ('"MODE"; equals = 8', True, "only be 0 to 7"),
+        ('"SET"; high = 9999', True, "only be 0 to 9999"),
         ('"TT"; high = 90; delay = "2 s"', False, "polled every 10 s"),
         ('"TT"; rise = "2 K"', True, "a change in a time"),
         ('"TT"; rise = "2 bar/min"', True, "a change in a time"),
@@ -85,3 +92,8 @@ def test_a_sound_limit_passes(keys):
 def test_a_route_that_cannot_act_is_named(keys, words):
     [finding] = findings(f'[[notify]]; url_env = "MAIL"; {keys}')
     assert words in finding.message
+
+
+@pytest.mark.parametrize("keys", ['"MODE"; equals = 5', '"MODE"; high = 3', '"JT"; high = "50 kW"'])
+def test_a_field_of_bits_and_a_scale_factor_widen_the_range(keys):
+    assert findings(f"[[alarm]]; signal = {keys}") == []
