@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytics.fitting.uncertainty import coverage_factor
 from plant.core.samples import Floats
 
 LEAST_RUNS = 3
@@ -53,8 +54,6 @@ def on_grid(x: Floats, y: Floats, grid: Floats) -> Floats:
 
 def band(good: Sequence[Floats]) -> Band:
     """The 99 % prediction interval (Student's t) for a further good run, at each point."""
-    from scipy.special import stdtrit  # large, and seldom needed
-
     curves = np.ma.masked_invalid(np.array(good))
     count = curves.count(axis=0)
     enough = count >= max(LEAST_RUNS, 0.8 * len(good))
@@ -64,6 +63,6 @@ def band(good: Sequence[Floats]) -> Band:
     spread = np.where(enough, curves.std(axis=0).filled(0) * np.sqrt(count / np.maximum(count - 1, 1)), 0)
     # Where a few runs happen to cross, or a coarse sensor shows one value, the band must not pinch to nothing.
     spread = np.maximum(spread, max(0.5 * float(np.median(spread[enough])), 0.002 * float(np.ptp(middle[enough]))))
-    width = stdtrit(np.maximum(count - 1, 1), (1 + COVERAGE) / 2) * spread * np.sqrt(1 + 1 / np.maximum(count, 1))
+    width = coverage_factor(np.maximum(count - 1, 1), COVERAGE) * spread * np.sqrt(1 + 1 / np.maximum(count, 1))
     width += 1e-9 * np.abs(middle)
     return Band(middle, middle - width, middle + width)

@@ -63,10 +63,10 @@ class AlarmService:
 
     def apply(self, condition: Condition, *, notify: bool = True, comment: str = "") -> None:
         """Raise, suppress or clear an alarm. A condition that already holds changes nothing."""
-        standing = next(iter(alarms.occurrences(self.db, condition.key, NEVER)), None)
-        active = standing if standing and standing.cleared is None else None
+        present = next(iter(alarms.occurrences(self.db, condition.key, NEVER)), None)
+        active = present if present and present.cleared is None else None
         if condition.active and not active:
-            self._begin(Episode(condition).as_history(), standing, notify)
+            self._begin(Episode(condition).as_history(), present, notify)
         elif active and not condition.active:
             self.clear(active, condition.time, notify=notify, comment=comment)
         elif active and SUPPRESSED in condition.values:

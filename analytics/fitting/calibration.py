@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from analytics.fitting.uncertainty import Z95, coverage_factor
+from analytics.fitting.uncertainty import ONE_SIDED_95, Z95, coverage_factor, with_interval
 from plant.core.samples import Floats
 from plant.i18n.phrases import Result
 
@@ -19,8 +19,6 @@ Law = Callable[[Floats], Floats]
 """From k sets of corrections (k × p), each in prior standard deviations, to k × n logarithms."""
 
 _NUDGE = 1e-5
-ONE_SIDED_95 = 1.645
-"""Standard deviations that a normal error does not exceed, on one side, 95 times in 100."""
 _OUTLIER = 2.5  # standard deviations
 
 
@@ -68,18 +66,13 @@ class Estimate:
         return type(self)(np.log(part + plus), self.errors * (part / (part + plus))[:, None])
 
     def result(self, row: int, unit: str) -> Result:
-        return spread_result(float(self.log[row]), float(self.margin[row]), unit)
+        return with_interval(math.exp(self.log[row]), unit, float(self.margin[row]))
 
     def saving(self, row: int, against: int) -> Result:
         """The share by which one row lies below another. The errors that they share cancel."""
         change = float(self.log[row] - self.log[against])
         margin = float(np.linalg.norm(self.errors[row] - self.errors[against]))
         return Result(-math.expm1(change), "fraction", -math.expm1(change + margin), -math.expm1(change - margin))
-
-
-def spread_result(log: float, margin: float, unit: str) -> Result:
-    """A result from its logarithm and the 95 % margin of that."""
-    return Result(math.exp(log), unit, math.exp(log - margin), math.exp(log + margin))
 
 
 @dataclass(frozen=True)

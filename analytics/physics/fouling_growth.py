@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytics.fitting.uncertainty import autocorrelation, variance_inflation
 from analytics.physics.arguments import durations, floats
 from plant.core.samples import Floats
 
@@ -112,8 +113,7 @@ def fit_growth(
     # The error of the load correction lasts as long as the load does, so neighbouring points say much the same.
     best = int(np.argmin(squares))
     residuals = rise - rates[best] * centred[best]
-    rho = min(max(residuals[1:] @ residuals[:-1] / squares[best], 0.6), 0.9)
-    independent = max(count * (1 - rho) / (1 + rho), 3.0)
+    independent = max(count / variance_inflation(autocorrelation(residuals, 0.6, 0.9, squares[best])), 3.0)
     weights = priors * (squares / squares[best]) ** (-independent / 2) * (leverage > 1e-9)
     variance = squares / count * (independent + 2) / independent**2
     rate_variance = variance * count / leverage

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from analytics.monitors.common.frames import TOTAL_UNITS
 from analytics.proposal.curves import is_curve
 from analytics.proposal.names import quantity_named
 from plant.core.clock import MINUTE, SECOND
@@ -16,7 +17,6 @@ ROWS = 600
 _WINDOW = 20 * MINUTE
 """A row is a median over so long at most, which takes out noise, spikes and the lag of thermometers."""
 
-_TOTALS = {"kg/s": "kg", "m^3/s": "m^3", "W": "J"}
 
 # For the SI unit of a role: what a bare number may be in, as (unit, log-odds, least and greatest usual reading).
 _GUESSES: dict[str, tuple[tuple[str, float, float, float], ...]] = {
@@ -75,8 +75,8 @@ class Columns:
             if convertible(unit, target):
                 change = conversion(unit, target)
                 return Reading(column, unit, assumed, target, values * change.scale + change.offset)
-            if target in _TOTALS and convertible(unit, _TOTALS[target]) and len(values) > 1:
-                rate = np.gradient(values * conversion(unit, _TOTALS[target]).scale, self.starts / SECOND)
+            if target in TOTAL_UNITS and convertible(unit, TOTAL_UNITS[target]) and len(values) > 1:
+                rate = np.gradient(values * conversion(unit, TOTAL_UNITS[target]).scale, self.starts / SECOND)
                 return Reading(column, unit, assumed, target, rate)
         return None
 

@@ -13,6 +13,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.fitting.uncertainty import SIGMA_PER_MAD
 from analytics.physics import fluids
 from analytics.proposal.balances import BALANCES, Balance, Roles
 from analytics.proposal.columns import Columns, Reading
@@ -216,7 +217,7 @@ class Closures:
             _quantile(given, 0.5),
             _quantile(taken, 0.5),
             sound.sum(axis=1) / np.maximum(running.sum(axis=1), 1),
-            1.4826 * _quantile(np.abs(np.diff(conductance, axis=1, append=np.nan)), 0.5),
+            SIGMA_PER_MAD * _quantile(np.abs(np.diff(conductance, axis=1, append=np.nan)), 0.5),
         )
 
 

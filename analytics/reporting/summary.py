@@ -1,4 +1,4 @@
-"""A period in a few lists: what stands, what is shelved, what happened and what is due."""
+"""A period in a few lists: what is active, what is shelved, what happened and what is due."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.fitting.uncertainty import SIGMA_PER_MAD
 from plant.core.samples import Floats
 
 BINS = 120
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Curve:
         step, rise = np.diff(self.seconds), np.diff(self.values)
         share = step[:-1] / (step[:-1] + step[1:])
         off_chord = (rise[:-1] - share * (rise[:-1] + rise[1:])) / np.sqrt(1 + share**2 + (1 - share) ** 2)
-        scatter = _MAD_TO_SIGMA * float(np.sort(np.abs(off_chord))[len(off_chord) // 2])
+        scatter = SIGMA_PER_MAD * float(np.sort(np.abs(off_chord))[len(off_chord) // 2])
         moves = np.abs(rise[rise != 0])
         rounding = float(moves.min()) / np.sqrt(12) if 0 < len(moves) < 0.9 * len(rise) else 0.0
         return max(scatter, rounding, 1e-9 * float(np.abs(self.values).max()), 1e-12)
@@ -65,7 +65,7 @@ def ordered(seconds: Floats, values: Floats) -> Curve:
 
 
 def without_glitches(curve: Curve) -> Curve:
-    """Single spikes go first. Many in a row, as from a probe that drops out for a while, show on a coarser scale."""
+    """The curve without single spikes, and without runs of them, as from a probe that drops out for a while."""
     if len(curve) < 5:
         return curve
     curve = curve[~_glitches(curve, 11)]
@@ -126,7 +126,7 @@ def deepest_fall(curve: Curve) -> tuple[float, slice]:
 
 
 def without_tail(curve: Curve, free: bool) -> Curve:
-    """Drop the end that holds no more information, lest hours of idling crowd out the minutes that matter."""
+    """The curve without its flat end, so that hours of idling do not outweigh the minutes that matter."""
     coarse = curve.thinned(1000)
     seconds, values = coarse.seconds, coarse.values
     if free:

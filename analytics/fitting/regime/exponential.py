@@ -79,8 +79,8 @@ def _rough_rate(curve: Curve, free: bool) -> float:
 def fit(curve: Curve, free: bool) -> Fit:
     """The fit of a whole curve of at least five readings, with margins that hold for correlated noise.
 
-    Only slow noise moves a rate. Its size is read from the few slowest cosine waves in the residuals, so that
-    a drifting or coarsely rounded probe earns no credit for being read often.
+    Only slow noise moves a rate. Its size is read from the few slowest cosine waves in the residuals, so
+    reading a drifting or coarsely rounded probe more often does not narrow the interval.
     """
     found = fit_windows(curve, [(0, len(curve))], free)
     rate, amplitude, final = float(found.rate[0]), float(found.amplitude[0]), float(found.final[0])

@@ -1,4 +1,4 @@
-"""The opening stage, in which the starting field is not yet forgotten: a second, much faster exponential."""
+"""The opening stage, in which the initial temperature field still matters: a second, much faster exponential."""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""The heated digester."""
+"""The monitor of a heated digester."""

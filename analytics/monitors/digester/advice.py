@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analytics.fitting.uncertainty import with_interval
 from analytics.monitors.digester import parameters
-from analytics.monitors.digester.estimates import Estimate, Loss, heat, heat_errors, key_estimate, with_interval
+from analytics.monitors.digester.estimates import Estimate, Loss, heat, heat_errors, key_estimate
 from analytics.monitors.digester.estimator import Estimator
 from analytics.monitors.digester.integrals import Rows, integrals_of
 from analytics.monitors.digester.vessels import Vessels
@@ -66,7 +67,7 @@ def _day(estimator: Estimator, vessels: Vessels) -> Day | None:
         return None
     low, high = vessels.unit.temperature_band
     mean, body_loss = delivered.temperature / delivered.seconds, estimator.loss_of(vessels.balance)
-    # The set point is the biology's business: it is moved only if it lies outside the band.
+    # The set point is chosen for the biology, so it is moved only if it lies outside the band.
     target = mean if low <= mean <= high else min(max(mean, low + (high - low) / 4), high - (high - low) / 4)
     demand = (heat(delivered, body_loss) - delivered.stored) / delivered.seconds
     room = delivered.room / delivered.seconds

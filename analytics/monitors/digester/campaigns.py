@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from analytics.fitting.uncertainty import autocorrelation, coverage_factor, variance_inflation
+from analytics.fitting.uncertainty import autocorrelation, coverage_factor, variance_inflation, with_interval
 from analytics.monitors.digester.advice import daily_cost
-from analytics.monitors.digester.estimates import Estimate, Estimates, heat, heat_errors, key_estimate, with_interval
+from analytics.monitors.digester.estimates import Estimate, Estimates, heat, heat_errors, key_estimate
 from analytics.monitors.digester.estimator import Assessment, Estimator, Run
 from analytics.monitors.digester.integrals import Rows, integrals_of
 from analytics.monitors.digester.vessels import Vessels

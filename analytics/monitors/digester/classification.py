@@ -22,7 +22,7 @@ _NEEDS = {"water": ("water_heat",), "loop": ("power", "room"), "tank": ("tank_lo
 
 
 class OperatingState(IntEnum):
-    """What the digester was doing in a row, in rising order of how little the row is worth."""
+    """What the digester was doing in a row, from the most useful state to the least."""
 
     HEATING = 0
     RESTING = 1

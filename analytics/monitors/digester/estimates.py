@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
-from analytics.fitting.uncertainty import coverage_factor
+from analytics.fitting.uncertainty import coverage_factor, with_interval
 from analytics.monitors.digester import parameters
 from analytics.monitors.digester.integrals import Integrals, Rows, integrals_of
 from analytics.monitors.digester.vessels import Body, Vessels
@@ -16,12 +16,6 @@ KINDS = (Rows.STILL, Rows.HEATING, Rows.STIRRED)
 """The kinds of Ψ*, in the order in which they are preferred as the key figure."""
 
 _coverage = cache(coverage_factor)
-
-
-def with_interval(value: float, unit: str, relative_uncertainty: float) -> Result:
-    return Result(
-        value, unit, *sorted((value * math.exp(-relative_uncertainty), value * math.exp(relative_uncertainty)))
-    )
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from analytics.monitors.common.latch import Flags
 from analytics.monitors.common.marks import Marks
 from analytics.monitors.common.sensors import TEMPERATURE, SensorChecks, SensorRule
 from analytics.monitors.common.totals import Totals
-from analytics.monitors.digester import parameters, report
+from analytics.monitors.digester import parameters, status
 from analytics.monitors.digester.advice import advise
 from analytics.monitors.digester.alarms import ALARMS, Alarms
 from analytics.monitors.digester.campaigns import campaign
@@ -68,7 +68,7 @@ class DigesterState:
     running: ForwardFill = field(default_factory=ForwardFill)
     block: Block = field(default_factory=Block)
     """The block under way."""
-    newest: report.Newest | None = None
+    newest: status.Newest | None = None
     first_time: int = NEVER
     stopped_for: int = 0
     cleaned: bool = False
@@ -137,7 +137,7 @@ class DigesterMonitor(Monitor[Digester, DigesterState]):
         state.coverage.add(reasons, (spans * (aside == 0)).astype(np.int64))
         conditions += state.alarms.band(self.equipment, times, np.where(in_service, slurry, np.nan))
         conditions += out.conditions + state.alarms.drift(self.equipment, out.assessments, out.opened)
-        state.newest = report.Newest(
+        state.newest = status.Newest(
             int(times[-1]), int(states[-1]), float(read["slurry_temperature"][-1]), float(duty[-1])
         )
         series = {"slurry_temperature": slurry, "duty": duty, "no_estimate_reason": reasons.astype(float)}
@@ -150,7 +150,7 @@ class DigesterMonitor(Monitor[Digester, DigesterState]):
 
     def status(self) -> Status:
         state = self.state
-        found = report.status(state.newest, state.estimator, state.alarms.active, state.checks.faulty(), self.vessels)
+        found = status.status(state.newest, state.estimator, state.alarms.active, state.checks.faulty(), self.vessels)
         lost = state.coverage.hints({code: Phrase(text) for code, text in self.reasons.items()})
         return replace(found, hints=(*lost, *found.hints))
 

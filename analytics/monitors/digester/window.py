@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.fitting.uncertainty import autocorrelation, variance_inflation
+from analytics.fitting.uncertainty import SIGMA_PER_MAD, autocorrelation, variance_inflation
 from analytics.monitors.common.state import Array
 from analytics.monitors.digester import integrals, parameters
 from analytics.monitors.digester.estimates import KINDS
@@ -15,7 +15,6 @@ from analytics.monitors.digester.integrals import BLOCKS, DRIVE, EXPOSURE, FLOW,
 from plant.core.clock import NEVER
 from plant.core.samples import Floats
 
-_SIGMA_PER_MAD = 1.4826
 _OF_THE_COIL = (np.arange(len(Rows)) <= Rows.CHECK)[:, None]
 
 
@@ -102,7 +101,7 @@ class Window:
                 continue
             expected = _median(heat / drive) * drive
             residuals = np.abs(heat - expected)
-            scatter = parameters.OUTLIER_DEVIATIONS * _SIGMA_PER_MAD * _median(residuals)
+            scatter = parameters.OUTLIER_DEVIATIONS * SIGMA_PER_MAD * _median(residuals)
             flow = self.sums[blocks, kind, FLOW] / self.sums[blocks, kind, WEIGHT]
             odd_flow = np.abs(flow / _median(flow) - 1) > parameters.OUTLIER_FLOW
             share = np.where(odd_flow, parameters.OUTLIER_STILL, least)

@@ -31,7 +31,7 @@ def _objective_name(dryer: Dryer) -> str:
 
 
 def vibrator_setting(dryer: Dryer, outlook: Outlook, shaking: float) -> tuple[float, float] | None:
-    """An amplitude and a frequency for this acceleration. The amplitude stays if it can, as it takes a spanner."""
+    """An amplitude and a frequency for this acceleration. The amplitude stays if it can: changing it takes tools."""
     machine = outlook.machine(dryer)
     if not machine or not shaking:
         return None

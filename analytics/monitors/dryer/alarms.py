@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from analytics.fitting.calibration import spread_result
+from analytics.fitting.uncertainty import with_interval
 from analytics.monitors.common.base import AlarmText
 from analytics.monitors.common.latch import Latch, Trip
 from analytics.monitors.dryer import parameters
 from analytics.monitors.dryer.efficiency import Assessment
+from analytics.monitors.dryer.estimator import Comparison, Run
 from analytics.monitors.dryer.parameters import ALARM_WINDOWS, HYSTERESIS, PROBE_ERROR
 from analytics.monitors.dryer.readings import Row
-from analytics.monitors.dryer.run import Comparison, Run
 from analytics.physics.drying import LEAST_VIBRATION
 from plant.config.equipment.dryer import Dryer
 from plant.core.clock import MINUTE
@@ -146,7 +146,7 @@ class Decline:
             return []
         values: dict[str, Value] = {
             "since": Moment(self.since),
-            "ratio": spread_result(math.log(found.ratio), found.margin, "fraction"),
+            "ratio": with_interval(found.ratio, "fraction", found.margin),
         }
         self.code, self.indicator = (self.code, "") if self.indicator else (found.code, name)
         self.seconds, self.blocks = 0.0, 0
@@ -158,7 +158,7 @@ class Decline:
 class AlarmStates:
     """The latches of the dryer's own alarms. Part of the monitor's state."""
 
-    standing: dict[str, tuple[str, str]] = field(default_factory=dict)
+    active: dict[str, tuple[str, str]] = field(default_factory=dict)
     """The code and the subject of the active condition, by kind."""
     streaks: dict[str, _Streak] = field(default_factory=dict)
     decline: Decline = field(default_factory=Decline)
@@ -215,7 +215,7 @@ class AlarmStates:
         by_time = comparison.measured.unit == "s"
         code = "efficiency.slow" if by_time else "efficiency.low"
         found = self._follow(dryer, run, comparison, (code, batch), sure and ratio < limit, ratio > limit + HYSTERESIS)
-        run.degraded |= self.standing.get("efficiency") == (code, batch) and ratio < limit
+        run.degraded |= self.active.get("efficiency") == (code, batch) and ratio < limit
         if scatter and not by_time:
             low, high = 1 + scatter[0], 1 + scatter[1]
             beyond = ratio > high * math.exp(comparison.margin / 2) or limit + HYSTERESIS < ratio < low
@@ -225,23 +225,23 @@ class AlarmStates:
 
     def end_all(self, dryer: Dryer, time: int) -> list[Condition]:
         """End the efficiency alarms, as a baseline says that the dryer is healthy."""
-        ended = [Condition(dryer.name, code, time, False, subject) for code, subject in self.standing.values()]
+        ended = [Condition(dryer.name, code, time, False, subject) for code, subject in self.active.values()]
         ended += [Condition(dryer.name, self.decline.code, time, False)] if self.decline.indicator else []
-        self.standing, self.streaks, self.decline = {}, {}, Decline()
+        self.active, self.streaks, self.decline = {}, {}, Decline()
         return ended
 
     def _follow(
         self, dryer: Dryer, run: Run, comparison: Comparison, key: tuple[str, str], abnormal: bool, normal: bool
     ) -> list[Condition]:
         kind = key[0].partition(".")[0]
-        streak, standing = self.streaks.setdefault(kind, _Streak()), self.standing.get(kind)
+        streak, held = self.streaks.setdefault(kind, _Streak()), self.active.get(kind)
         streak.count(run.last, abnormal, normal)
-        begins = streak.abnormal >= ALARM_WINDOWS and standing != key
+        begins = streak.abnormal >= ALARM_WINDOWS and held != key
         changes = []
-        if standing and (begins or streak.normal >= ALARM_WINDOWS):
-            changes.append((self.standing.pop(kind), False))
+        if held and (begins or streak.normal >= ALARM_WINDOWS):
+            changes.append((self.active.pop(kind), False))
         if begins:
-            self.standing[kind] = key
+            self.active[kind] = key
             changes.append((key, True))
         values: dict[str, Value] = {
             "since": Moment(streak.since),

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from analytics.monitors.dryer.estimator import Run
 from analytics.monitors.dryer.parameters import SAMPLE_PATIENCE
 from analytics.monitors.dryer.readings import Row
-from analytics.monitors.dryer.run import Run
 from plant.config.equipment.dryer import Dryer
 from plant.core.clock import DAY, HOUR
 

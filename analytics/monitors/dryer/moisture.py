@@ -20,7 +20,8 @@ _WIDEST = 0.9  # a forecast that could be out by more than a factor of e^0.9 is 
 class Moisture:
     """The moisture estimate of one batch.
 
-    Its clock is `work`: equivalent seconds at the batch's first settings, so that a change of settings leaves no kink.
+    Its time axis, `work`, is the equivalent drying time at the batch's first settings. A change of the settings
+    therefore leaves no kink in the curve.
     """
 
     source: str

@@ -18,12 +18,12 @@ from analytics.monitors.dryer.alarms import ALARMS
 from analytics.monitors.dryer.calibration import Calibration
 from analytics.monitors.dryer.campaigns import interrupted, same_load
 from analytics.monitors.dryer.efficiency import Efficiency
+from analytics.monitors.dryer.estimator import Figures, Run, follows_curve
 from analytics.monitors.dryer.indicators import indicators, shifted_variables, variables
 from analytics.monitors.dryer.moisture import Moisture
 from analytics.monitors.dryer.outlook import Outlook
 from analytics.monitors.dryer.process_model import Load, equation_applies, hold_up
 from analytics.monitors.dryer.readings import DRY_BASIS, SAMPLES, Row, moisture_source
-from analytics.monitors.dryer.run import Figures, Run, follows_curve
 from analytics.monitors.dryer.state import Block, DryerState
 from analytics.monitors.dryer.texts import LABELS, REASONS, SERIES, STOPPED, UNSTEADY
 from analytics.physics.catalogue import equation
@@ -290,7 +290,7 @@ class DryerMonitor(Monitor[Dryer, DryerState]):
             batch=not dryer.continuous,
             bed_margin=bed_margin,
         )
-        may_begin = not baseline and "efficiency" not in state.alarms.standing
+        may_begin = not baseline and "efficiency" not in state.alarms.active
         current, now = state.efficiency.current, state.time or run.last
         self._conditions += state.alarms.decline.follow(dryer, current, now, seconds, may_begin=may_begin)
 

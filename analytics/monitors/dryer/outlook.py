@@ -94,12 +94,12 @@ class Outlook:
 
     @classmethod
     def of(cls, calibration: Calibration, now: Row | None, load: Load | None) -> "Outlook":
-        """The outlook for the load and the weather that are usual of late."""
+        """The outlook for the load and the weather that have been usual lately."""
         dryer, observations = calibration.dryer, calibration.observations
         weather = [each.settings for each in observations] + ([now.settings] if now else [])
-        usual = Settings(*_of_late(weather or [calibration.time.centre.settings]))
+        usual = Settings(*_recent_mean(weather or [calibration.time.centre.settings]))
         loads = [each.load for each in observations] or [load or Load.nominal(dryer)]
-        dry_mass, initial, _ = _of_late([astuple(each) for each in loads])
+        dry_mass, initial, _ = _recent_mean([astuple(each) for each in loads])
         target = drying.dry_basis(dryer.target)
         dry_mass = hold_up(dryer) / (1 + initial) if dryer.continuous else dry_mass
         safe = [each.settings.temperature for each in observations if not each.peak > dryer.temperature_limit]
@@ -263,10 +263,10 @@ class Outlook:
         return bool(distance > 0.1)
 
 
-def _of_late(batches: ArrayLike) -> list[float]:
+def _recent_mean(batches: ArrayLike) -> list[float]:
     """For each column, the mean of all batches, moved to that of the last few as far as they differ beyond chance.
 
-    >>> _of_late([[load] for load in (9, 11, 10, 8, 12, 10, 9, 11, 12, 8)]), _of_late([[10]] * 9 + [[14]] * 5)
+    >>> _recent_mean([[load] for load in (9, 11, 10, 8, 12, 10, 9, 11, 12, 8)]), _recent_mean([[10]] * 9 + [[14]] * 5)
     ([10.0], [14.0])
     """
     table = floats(batches)

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from analytics.fitting.calibration import spread_result
-from analytics.fitting.uncertainty import Z95
+from analytics.fitting.uncertainty import Z95, with_interval
 from analytics.monitors.dryer import balance, parameters
 from analytics.monitors.dryer.air import AirMeasure
 from analytics.monitors.dryer.calibration import BatchObservation, Calibration
+from analytics.monitors.dryer.estimator import Run
 from analytics.monitors.dryer.process_model import Load, Settings, alpha_known, equation_applies, hold_up
 from analytics.monitors.dryer.readings import Row, moisture_source
-from analytics.monitors.dryer.run import Run
 from analytics.monitors.dryer.transfer import LogMean
 from analytics.physics import drying, fluids
 from analytics.physics.catalogue import equation
@@ -112,7 +111,7 @@ def balance_results(dryer: Dryer, mean: Row, evaporation: float, uncertainty: fl
 def _estimates(**figures: tuple[float, float, str]) -> dict[str, Result]:
     """From values with their relative standard deviations. Those that are unknown are left out."""
     return {
-        name: spread_result(math.log(value), Z95 * uncertainty, unit)
+        name: with_interval(value, unit, Z95 * uncertainty)
         for name, (value, uncertainty, unit) in figures.items()
         if value > 0 and math.isfinite(uncertainty)
     }
@@ -191,7 +190,7 @@ def _transfer_results(dryer: Dryer, air: AirMeasure, run: Run) -> dict[str, Resu
     mean = LogMean(sum(each.alpha.total for each in run.stretches.kept), sum(weights))
     # The probes' error does not average out over time, and the air meter's adds to it.
     uncertainty = math.hypot(math.sqrt(max(run.window_start, 1) / mean.weight), 0.02)
-    found = {"alpha": spread_result(math.log(mean.value), Z95 * min(uncertainty, 0.25), "W/(m^2*K)")}
+    found = {"alpha": with_interval(mean.value, "W/(m^2*K)", Z95 * min(uncertainty, 0.25))}
     for name, values in groups.items():
         found[name] = Result(float(np.average(values, weights=weights)), "1")
     return {name: result for name, result in found.items() if math.isfinite(result.value)}

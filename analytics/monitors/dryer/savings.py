@@ -23,7 +23,7 @@ class DryerCounterfactual:
     def expected(self, advice: Advice, campaigns: Sequence[Campaign]) -> Floats:
         dryer, outlook, old = self.dryer, self.outlook, advice.current_settings
         expected = np.full(len(campaigns), np.nan)
-        rows = [row for row, each in enumerate(campaigns) if _has_conditions(each)]
+        rows = [row for row, each in enumerate(campaigns) if _has_conditions(dryer, each)]
         if not rows or outlook.names[1] not in old:
             return expected
         point = [
@@ -56,6 +56,9 @@ class DryerCounterfactual:
         return Result(results["cost"].value * tonnes, results["cost"].unit)
 
 
-def _has_conditions(campaign: Campaign) -> bool:
-    conditions = campaign.details.get("conditions")
-    return bool(conditions and conditions[6] > 1.1 * conditions[7] > 0)
+def _has_conditions(dryer: Dryer, campaign: Campaign) -> bool:
+    """Whether the campaign's load is known, and its product was dried."""
+    if dryer.continuous and "feed_flow" not in campaign.results:
+        return False
+    initial, final = campaign.details.get("conditions", (0, 0))[-2:]
+    return bool(initial > 1.1 * final > 0)

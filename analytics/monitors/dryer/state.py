@@ -9,8 +9,8 @@ from analytics.monitors.dryer import parameters, texts
 from analytics.monitors.dryer.alarms import AlarmStates
 from analytics.monitors.dryer.calibration import BatchObservation, TransferObservation
 from analytics.monitors.dryer.efficiency import Assessment, Efficiency
+from analytics.monitors.dryer.estimator import Comparison, Run
 from analytics.monitors.dryer.readings import Instruments, Row, RowMean
-from analytics.monitors.dryer.run import Comparison, Run
 from analytics.monitors.dryer.transfer import LogMean, moved
 from plant.config.equipment.dryer import Dryer
 

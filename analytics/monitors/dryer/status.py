@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from analytics.fitting.calibration import spread_result
-from analytics.fitting.uncertainty import Z95
+from analytics.fitting.uncertainty import Z95, with_interval
 from analytics.monitors.common.frames import Wiring
 from analytics.monitors.common.marks import Marks
 from analytics.monitors.dryer import results
 from analytics.monitors.dryer.air import AirMeasure
+from analytics.monitors.dryer.estimator import Run, follows_curve
 from analytics.monitors.dryer.hints import hints
-from analytics.monitors.dryer.run import Run, follows_curve
 from analytics.monitors.dryer.state import DryerState
 from analytics.monitors.dryer.texts import PERIODS, SERIES
 from analytics.physics import drying
@@ -51,7 +50,7 @@ def status(dryer: Dryer, air: AirMeasure, wiring: Wiring, state: DryerState, mar
     if "deviation" in so_far and abs(math.log(so_far["deviation"].value)) > 0.5 and state.transfers:
         said += (Phrase("α lies far from the bare equation. Alarms and advice use the calibrated one."),)
     verdict, action = _batch_words(dryer, run, now) if follows_curve(dryer) else (_balance_words(dryer, now), None)
-    if "efficiency" in alarms.standing and run.degraded:
+    if "efficiency" in alarms.active and run.degraded:
         verdict = Phrase("Efficiency is below its limit. {verdict}", {"verdict": verdict})
         action = Phrase("Check the screen and the vibrator")
     elif alarms.decline.indicator:
@@ -81,12 +80,12 @@ def _figures(dryer: Dryer, state: DryerState, run: Run) -> dict[str, Result]:
         name: Result(value, SERIES[name]) for name, value in now.items() if math.isfinite(value) and name != "period"
     }
     if shown := state.shown_efficiency(run) or run.comparison:
-        found["efficiency"] = spread_result(math.log(shown.ratio), shown.margin, "fraction")
+        found["efficiency"] = with_interval(shown.ratio, "fraction", shown.margin)
     if run.recent and dryer.continuous:
         uncertainty = results.evaporation_uncertainty(dryer, run.recent)
         found |= results.balance_results(dryer, run.recent, run.recent.evaporation, uncertainty)
         if run.recent.evaporation > 0:
-            found["drying_rate"] = spread_result(math.log(run.recent.evaporation), Z95 * uncertainty, "kg/s")
+            found["drying_rate"] = with_interval(run.recent.evaporation, "kg/s", Z95 * uncertainty)
         if math.isfinite(run.recent.heat):
             found["heat_input"] = Result(run.recent.heat, "W")
     left, low, high = run.time_to_target()

@@ -1,1 +1,1 @@
-"""The regular-regime rig: runs are found in `runs`, recorded in `record`, and worked out in `estimate`."""
+"""The monitor of a regular-regime rig. `campaigns` finds its runs, `record` keeps them and `estimator` fits them."""

@@ -13,7 +13,7 @@ from analytics.monitors.common.buffers import ForwardFill
 from analytics.monitors.common.frames import Frame
 from analytics.monitors.common.marks import Marks
 from analytics.monitors.common.sensors import TEMPERATURE, SensorChecks
-from analytics.monitors.rig import advice, findings, parameters
+from analytics.monitors.rig import advice, parameters, results
 from analytics.monitors.rig.alarms import ALARMS, BaselineComparison
 from analytics.monitors.rig.campaigns import Pace, Run
 from analytics.monitors.rig.coefficients import COEFFICIENT
@@ -147,8 +147,8 @@ class RigMonitor(Monitor[Rig, RigState]):
         if (run := state.run) and run.confirmed and time >= state.due and run.fall >= parameters.FIRST_FALL:
             self._record(out)
             stage = self._estimate(len(state.record.sums), under_way=True).current
-            results = stage.results if stage else {}
-            state.estimated = [results[name].value if name in results else math.nan for name in _ESTIMATED]
+            known = stage.results if stage else {}
+            state.estimated = [known[name].value if name in known else math.nan for name in _ESTIMATED]
             state.due = run.start + round(parameters.GROWTH * (time - run.start))
 
     def _follow_marks(self, row: Row, before: int, out: _Output) -> bool:
@@ -261,12 +261,12 @@ class RigMonitor(Monitor[Rig, RigState]):
             self.equipment.name,
             start,
             run.end,
-            findings.run_results(found),
-            findings.run_remarks(found),
+            results.run_results(found),
+            results.run_remarks(found),
             open=under_way,
             excluded=excluded,
             baseline=baseline and not excluded,
-            details=findings.run_details(found),
+            details=results.run_details(found),
         )
 
     def open_campaign(self) -> Campaign | None:
@@ -284,7 +284,7 @@ class RigMonitor(Monitor[Rig, RigState]):
         if run and run.confirmed:
             found = self._so_far(run)
             stage, activity = found.current, "running"
-            verdict, action = findings.verdict(found, under_way=True), advice.next_action(stage)
+            verdict, action = results.verdict(found, under_way=True), advice.next_action(stage)
         elif run and not run.stood:
             return Status(
                 name, state.time, "starting", Phrase("A run is starting."), advice.next_action(None), hints=hints
@@ -293,6 +293,6 @@ class RigMonitor(Monitor[Rig, RigState]):
             found = state.last or Estimate()
             stage, action = found.main, Phrase("Fill the rig to start a run.")
             activity = "cleaning" if self._marks.holds("cleaning", state.time) else "stopped"
-            verdict = findings.verdict(found, under_way=False) if state.last else Phrase("There has been no run yet.")
-        results = stage.results | found.results if stage else {}
-        return Status(name, state.time, activity, verdict, action, findings.gauge(stage), results, hints)
+            verdict = results.verdict(found, under_way=False) if state.last else Phrase("There has been no run yet.")
+        figures = stage.results | found.results if stage else {}
+        return Status(name, state.time, activity, verdict, action, results.gauge(stage), figures, hints)

@@ -1,4 +1,4 @@
-"""One campaign under way: a batch, or a day of a continuous dryer."""
+"""Estimates α, the drying rate and the end of the campaign under way: a batch, or a day of a continuous dryer."""
 
 import math
 from collections.abc import Callable
