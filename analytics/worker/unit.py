@@ -1,6 +1,7 @@
 """Keeps one unit's monitor fed from the store, and its findings in the store and the journal."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -30,8 +31,12 @@ log = logging.getLogger(__name__)
 
 CHECKPOINT_EVERY = 5 * MINUTE
 ADVICE_EVERY = 5 * MINUTE
-SAMPLES_PER_FRAME = 200_000
-"""Of one signal. It bounds the memory, and the time for which one unit's history holds up the others."""
+SAMPLES_PER_READ = 200_000
+"""Of one signal. It bounds the memory."""
+ROWS_PER_FRAME = 16_000
+READING_SECONDS = 1.0
+"""A frame of history grows to so many rows, as storing its results has a fixed cost. It stops growing after so long,
+as it holds up the other units."""
 OLD_REVISIONS_STAY = 10 * MINUTE
 """After a new revision is shown, so that an export or a page that is reading the old one can finish."""
 
@@ -76,7 +81,7 @@ class UnitJob:
         self._name: str = monitor.equipment.name
         self.signals = wired_signals(monitor.wiring)
         self._polled = {name: s for name, s in site.plant.device_signals().items() if name in self.signals}
-        self._frame_length = max(min(SAMPLES_PER_FRAME * self._period(), 30 * DAY) // monitor.step, 1) * monitor.step
+        self._read_length = max(min(SAMPLES_PER_READ * self._period(), 30 * DAY) // monitor.step, 1) * monitor.step
         self._cursor = cursor
         self._written = False
         self._published = False
@@ -165,13 +170,13 @@ class UnitJob:
         self._place, self._until, self._saved = place, checkpoint.until, checkpoint.until
         return True
 
-    def _go_back(self, time: int) -> None:
+    def _go_back(self, earliest: int) -> None:
         assert self._until is not None
         replay_until, quiet_before = max(self._until, self._place.replay_until), self._place.quiet_before
-        log.debug("%s: samples came late; going back %d s", self._name, (self._until - time) // 1000)
+        log.debug("%s: samples came late; going back %d s", self._name, (self._until - earliest) // 1000)
         floor = self._site.store.raw_since()
         with self._site.journal.read() as db:
-            checkpoint = checkpoints.newest(db, unit_job(self._name), self.revision, time)
+            checkpoint = checkpoints.newest(db, unit_job(self._name), self.revision, earliest)
             if floor is not None and (checkpoint is None or checkpoint.until < floor):
                 # Samples that retention has removed cannot be gone over again, and what they showed must stay.
                 checkpoint = checkpoints.oldest(db, unit_job(self._name), self.revision, floor) or checkpoint
@@ -240,24 +245,27 @@ class UnitJob:
         self._place = replace(self._place, backlog=tuple(replace(each, time=end) for each in still_active(found)))
 
     def _frames(self, start: int, end: int) -> Iterator[Frame]:
+        """One for each read of the store."""
+        store, step = self._site.store, self._monitor.step
         while start < end:
-            stop = self._frame_end(start, end)
-            yield self._frame(start, stop)
+            stop = end
+            if end - start > self._read_length:
+                following = store.first_time(self.signals, start) or end  # a stretch with no samples costs nothing
+                stop = min(following - following % step + self._read_length, end)
+            yield build_frame(self._monitor.wiring, store.read(self.signals, start, stop), start, stop, step)
             start = stop
 
-    def _frame_end(self, start: int, goal: int) -> int:
-        if goal - start <= self._frame_length:
-            return goal
-        following = self._site.store.first_time(self.signals, start) or goal  # a stretch with no samples costs nothing
-        return min(following - following % self._monitor.step + self._frame_length, goal)
-
-    def _frame(self, start: int, end: int) -> Frame:
-        samples = self._site.store.read(self.signals, start, end)
-        return build_frame(self._monitor.wiring, samples, start, end, self._monitor.step)
+    def _next_frame(self, start: int, goal: int) -> Frame:
+        parts, deadline = [], time.monotonic() + READING_SECONDS
+        for part in self._frames(start, goal):
+            parts.append(part)
+            if sum(map(len, parts)) >= ROWS_PER_FRAME or time.monotonic() > deadline:
+                break
+        return join_frames(parts)
 
     def _feed(self, start: int, goal: int) -> Findings:
-        end = self._frame_end(start, goal)
-        findings = self._monitor.feed(self._frame(start, end))
+        frame = self._next_frame(start, goal)
+        findings, end = self._monitor.feed(frame), frame.end
         if findings.rewind:
             return findings
         findings = replace(findings, campaigns=[c for c in findings.campaigns if c.start >= self._place.floor])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from plant.config.equipment.base import Source
 from plant.core.errors import InputError
@@ -112,7 +113,7 @@ def build_frame(wiring: Wiring, samples: Mapping[str, Series], start: int, end: 
         if name in samples
     }
     newest = np.unique(np.concatenate([np.empty(0, np.int64), *(times for times, _ in reduced.values())]))
-    times = newest[np.diff(newest // step, append=np.iinfo(np.int64).max // 2) != 0]
+    times = newest[_last_of_each_step(newest, step)]
 
     def probe(name: str, convert: Conversion) -> Probe:
         columns, read_at = np.full((3, len(times)), np.nan), np.full(len(times), np.nan) if name in totals else None
@@ -136,6 +137,8 @@ def build_frame(wiring: Wiring, samples: Mapping[str, Series], start: int, end: 
 
 def join_frames(frames: Sequence[Frame]) -> Frame:
     """Consecutive frames as one."""
+    if len(frames) == 1:
+        return frames[0]
 
     def joined(parts: Sequence[Probe]) -> Probe:
         value, low, high = np.hstack([[part.value, part.low, part.high] for part in parts])
@@ -153,8 +156,20 @@ def _newest(series: Series, step: int) -> tuple[Times, Floats]:
     """For each step with good samples: the time and the value of the newest."""
     good = np.isfinite(series.values)
     times, values = series.times[good], series.values[good]
-    last = np.flatnonzero(np.diff(times // step, append=np.iinfo(np.int64).max // 2))
+    last = _last_of_each_step(times, step)
     return times[last], values[last]
+
+
+def _last_of_each_step(times: Times, step: int) -> NDArray[np.intp]:
+    """The place of the newest of these rising times in each step that holds any."""
+    if not len(times):
+        return np.empty(0, np.intp)
+    first, last = int(times[0]) // step, int(times[-1]) // step
+    # With many samples to a step, it is quicker to look for each step's end than to divide every time.
+    if last - first < len(times) // 8:
+        places = np.searchsorted(times, np.arange(first + 1, last + 2) * step) - 1
+        return places[np.diff(places, prepend=-1) > 0]
+    return np.flatnonzero(np.diff(times // step, append=last + 1))
 
 
 def _reduce(series: Series, step: int) -> tuple[Times, Floats]:
@@ -163,12 +178,13 @@ def _reduce(series: Series, step: int) -> tuple[Times, Floats]:
     good = np.isfinite(values)
     if not good.all():
         times, values = times[good], values[good]
-    last = np.flatnonzero(np.diff(times // step, append=np.iinfo(np.int64).max // 2))
+    last = _last_of_each_step(times, step)
     counts = np.diff(last, prepend=-1)
     statistics = np.empty((3, len(last)))
     for count in np.unique(counts):
         steps = np.flatnonzero(counts == count)
-        ordered = np.sort(sliding_window_view(values, count)[last[steps] - count + 1], axis=1)
+        ordered = sliding_window_view(values, count)[last[steps] - count + 1]
+        ordered.sort(axis=1)
         trim = (count + 1) // 4
         statistics[:, steps] = ordered[:, trim : count - trim].mean(axis=1), ordered[:, 0], ordered[:, -1]
     return times[last], statistics

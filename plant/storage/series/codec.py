@@ -153,19 +153,35 @@ def _columns(plain: bytes, offset: int) -> Iterator[Integers]:
     while offset < len(plain):
         count, differences, width, first, least, step, shift = _COLUMN.unpack_from(plain, offset)
         offset += _COLUMN.size
-        stored = count - differences
-        numbers = np.full(count, least, np.int64)
-        if width:
-            wide = np.zeros((stored, 8), np.uint8)
-            for place in range(width):
-                wide[:, place] = np.frombuffer(plain, np.uint8, stored, offset)
-                offset += stored
-            above = (wide.view("<u8")[:, 0] - np.uint64(shift)) & np.uint64(256**width - 1)
-            numbers[count - stored :] += (above * np.uint64(step)).view(np.int64)
+        if not width:  # a constant, or an even ramp such as the times of a log
+            yield np.arange(count) * least + first if differences else np.full(count, least, np.int64)
+            continue
+        planes = np.frombuffer(plain, np.uint8, width * (count - differences), offset).reshape(width, -1)
+        offset += planes.size
+        numbers = np.empty(count, np.int64)
+        above = _whole_numbers(planes, shift)
+        np.add(
+            above * np.uint64(step) if step > 1 else above,
+            least,
+            out=numbers[differences:],
+            casting="unsafe",
+            dtype=np.int64,
+        )
         if differences:
             numbers[0] = first
-            np.cumsum(numbers, out=numbers)
+            numbers.cumsum(out=numbers)
         yield numbers
+
+
+def _whole_numbers(planes: NDArray[np.uint8], shift: int) -> NDArray[np.unsignedinteger]:
+    """The numbers that `_planes` took apart, in the narrowest type that holds them."""
+    width = len(planes)
+    size = 1 << (width - 1).bit_length()
+    wide = np.zeros((planes.shape[1], size), np.uint8)
+    for place, plane in enumerate(planes):
+        wide[:, place] = plane
+    numbers: NDArray[np.unsignedinteger] = wide.view(f"<u{size}")[:, 0] - shift
+    return numbers if size == width else numbers & (256**width - 1)
 
 
 def _deflate(pieces: list[bytes]) -> bytes:

@@ -76,7 +76,8 @@ def test_a_rewind_replaces_series_campaigns_and_checkpoints(tmp_path, monkeypatc
         return stored(worker, "share")[1].values.round(3).tolist(), [(c.start - START) // HOUR for c in listed(worker)]
 
     monkeypatch.setattr(scheduler, "start_monitor", start)
-    monkeypatch.setattr(unit, "SAMPLES_PER_FRAME", 3600)
+    monkeypatch.setattr(unit, "SAMPLES_PER_READ", 1800)
+    monkeypatch.setattr(unit, "ROWS_PER_FRAME", 1)
     worker = SteppedWorker(tmp_path, PLANT, START + DAY)
     assert arrive([0, 2, 4, 6], [1, 2, 4, 2]) == ([0.25, 0.5, 1, 0.5], [4])  # in the middle of a catch-up
     assert arrive([8], [10]) == ([0.1, 0.2, 0.4, 0.2, 1], [8])  # live
