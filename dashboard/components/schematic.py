@@ -36,6 +36,11 @@ class Tag:
     label: str | None = None
     """Default: the monitor's label, which may be too long here."""
 
+    @property
+    def position(self) -> dict[str, str]:
+        """The style that places its box over the drawing."""
+        return {"left": f"{100 * self.x / WIDTH:.1f}%", "top": f"{100 * self.y / HEIGHT:.1f}%"}
+
 
 Shape = Element | Tag
 
@@ -102,24 +107,24 @@ def draw(unit: Unit, shapes: Iterable[Shape], alarms: Sequence[Alarm] = ()) -> E
         if isinstance(tag, Tag) and (tag.name in unit.wiring or tag.name in unit.results or tag.name not in roles)
     ]
     named = {name: _alarm_on(unit.sources(name), alarms) for name in (*unit.wiring, *(tag.name for tag in tags))}
-    sheet = Element(
-        "svg",
-        *(shape for shape in shapes if isinstance(shape, Element)),
-        *(_pointer(tag, number, named[tag.name]) for number, tag in enumerate(tags, 1)),
-        viewBox=f"0 0 {WIDTH} {HEIGHT}",
-        role="img",
-        **{"aria-label": _("Schematic of {unit}", unit=unit.name)},
-    )
+    pointers = (pointer(tag, number, named[tag.name]) for number, tag in enumerate(tags, 1))
     boxes = (_box(unit, tag, named[tag.name], number) for number, tag in enumerate(tags, 1))
     placed = {tag.name for tag in tags}
     given = (role for role, wired in unit.wiring.items() if unit.sources(role) or wired.constant is not None)
     unplaced = [_box(unit, Tag(role, 0, 0), named[role]) for role in given if role not in placed]
     return Element(
         "div",
-        Element("div", sheet, Element("div", *boxes, className="tags")),
+        sheet(_("Schematic of {unit}", unit=unit.name), [*shapes, *pointers], boxes),
         bool(unplaced) and Element("div", unplaced, className="tags unplaced"),
         className="schematic",
     )
+
+
+def sheet(title: str, shapes: Iterable[Shape], boxes: Iterable[Element]) -> Element:
+    """The drawing, with the boxes of its tags laid over it."""
+    drawn = [shape for shape in shapes if isinstance(shape, Element)]
+    drawing = Element("svg", *drawn, viewBox=f"0 0 {WIDTH} {HEIGHT}", role="img", **{"aria-label": title})
+    return Element("div", drawing, Element("div", *boxes, className="tags"))
 
 
 def _alarm_on(sources: Sequence[str], alarms: Sequence[Alarm]) -> Alarm | None:
@@ -137,7 +142,8 @@ def _names(alarm: Alarm, signal: str) -> bool:
     return signal in (alarm.subject, *alarm.signals) or any(map(is_in, alarm.values.values()))
 
 
-def _pointer(tag: Tag, number: int, alarm: Alarm | None) -> Element:
+def pointer(tag: Tag, number: int, alarm: Alarm | None = None) -> Element:
+    """The line from a tag's box to where it is measured, and the number that replaces it on a narrow screen."""
     x, y = tag.at or (tag.x, tag.y)
     leader = Element("path", d=f"M{tag.x} {tag.y}L{x} {y}"), Element("circle", cx=x, cy=y, r=3.5)
     marker = Element("circle", cx=x, cy=y, r=19), Element("text", number, x=x, y=y)
@@ -169,7 +175,7 @@ def _box(unit: Unit, tag: Tag, alarm: Alarm | None, number: int | None = None) -
         href=unit.trends_url(sources) if sources else None,
         title="\n".join(filter(None, (", ".join(sources), remark))),
         className="tag" + (" derived" if wired is None else "") + (f" named tone-{alarm.priority}" if alarm else ""),
-        style={"left": f"{100 * tag.x / WIDTH:.1f}%", "top": f"{100 * tag.y / HEIGHT:.1f}%"} if number else None,
+        style=tag.position if number else None,
     )
 
 

@@ -8,6 +8,7 @@ from flask import current_app
 
 from collectors.files import Log, Unsettled
 from collectors.files.importing import Imported, import_files
+from dashboard.components import file_analysis, file_fits
 from dashboard.components.basic import (
     bullets,
     card,
@@ -21,7 +22,7 @@ from dashboard.components.basic import (
 )
 from dashboard.components.controls import button, role_needed
 from dashboard.components.log_reading import drop_zone, reading_settings, what_was_read
-from dashboard.data import file_analysis, file_fits, uploads
+from dashboard.data import uploads
 from dashboard.data.uploads import Upload, note_text, proposer_of, question_of, upload_of
 from dashboard.framework.context import _, may, now, site, user
 from dashboard.framework.failures import shielded

@@ -10,7 +10,7 @@ from analytics.proposal.search import equipment_models, role_units
 from collectors.files.importing import import_files
 from dashboard.components.basic import bullets, card, folded, notice, paragraph, row, stack, tabs
 from dashboard.components.controls import url_choice, url_text
-from dashboard.components.schematic import HEIGHT, WIDTH, Tag
+from dashboard.components.schematic import Tag, pointer, sheet
 from dashboard.data.uploads import Upload, proposer_of, question_of, upload_of
 from dashboard.framework.context import _, now, say, site, user
 from dashboard.framework.markup import Children, Element
@@ -171,31 +171,12 @@ def _schematic(choice: Choice) -> Element:
             Element("b", ", ".join(columns), tag.name in proposal.rivals and " ?"),
             Element("small", say(usual)),
             className="tag open" if tag.name in proposal.rivals else "tag",
-            style={"left": f"{100 * tag.x / WIDTH:.1f}%", "top": f"{100 * tag.y / HEIGHT:.1f}%"},
+            style=tag.position,
         )
 
-    def pointer(number: int, tag: Tag) -> Element:
-        x, y = tag.at or (tag.x, tag.y)
-        leader = Element(
-            "g",
-            Element("path", d=f"M{tag.x} {tag.y}L{x} {y}"),
-            Element("circle", cx=x, cy=y, r=3.5),
-            className="leader",
-        )
-        marker = Element(
-            "g", Element("circle", cx=x, cy=y, r=19), Element("text", number, x=x, y=y), className="marker"
-        )
-        return Element("g", tag.at and leader, marker)
-
-    drawn = [
-        *(shape for shape in shapes if isinstance(shape, Element)),
-        *(pointer(*each) for each in enumerate(tags, 1)),
-    ]
-    sheet = Element(
-        "svg", drawn, viewBox=f"0 0 {WIDTH} {HEIGHT}", role="img", **{"aria-label": _(view_of(proposal.kind).title)}
-    )
-    boxes = Element("div", *(box(*each) for each in enumerate(tags, 1)), className="tags")
-    return Element("div", Element("div", sheet, boxes), className="schematic")
+    pointers = (pointer(tag, number) for number, tag in enumerate(tags, 1))
+    boxes = (box(*each) for each in enumerate(tags, 1))
+    return Element("div", sheet(_(view_of(proposal.kind).title), [*shapes, *pointers], boxes), className="schematic")
 
 
 class UnitFromLog(Editor):

@@ -8,10 +8,9 @@ import numpy as np
 from dash import Input, Output, State
 
 from analytics.physics.catalogue import equation
-from analytics.physics.equations import STANDINGS
 from dashboard.components.basic import bullets, card, columns, facts, formula, paragraph, row, table
 from dashboard.components.controls import button, field, text_input
-from dashboard.components.criterion import constant_label
+from dashboard.components.criterion import described
 from dashboard.data.equipment import History, Unit
 from dashboard.figures.charts import Axis, Level, Trace, chart, plot
 from dashboard.framework.context import _, language, now, say, site, user
@@ -149,18 +148,7 @@ def _indicators(unit: Unit) -> Children:
 
 
 def _equations(dryer: Dryer) -> Children:
-    shown = []
-    for each in (equation(dryer.equation), equation(dryer.vibration_equation)):
-        constants = [
-            (constant_label(each, name), f"{say(own.value)} ({_(STANDINGS[own.standing])})")
-            for name, own in each.constants.items()
-        ]
-        ranges = [
-            (_("Range of {group}", group=name), _("{low} to {high}", low=float(own.low), high=float(own.high)))
-            for name, own in each.ranges.items()
-        ]
-        shown += [formula(each.formula), paragraph(_(each.basis), muted=True), facts(constants + ranges)]
-    return shown
+    return [described(equation(choice)) for choice in (dryer.equation, dryer.vibration_equation)]
 
 
 def _criterion(unit: Unit, campaigns: list[Campaign]) -> Children:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from analytics.physics.equations import STANDINGS, Equation, Model
+from analytics.physics.equations import Equation, Model
 from dashboard.components.basic import card, columns, facts, formula, paragraph
+from dashboard.components.criterion import described
 from dashboard.data.equipment import History, Unit
 from dashboard.figures.charts import Axis, Level, Trace, chart, plot
 from dashboard.framework.context import _, say
@@ -90,17 +91,7 @@ def campaign_panel(unit: Unit) -> Children:
 
 
 def equation_card(title: str, entry: Equation | Model) -> Element:
-    low, high = (Result(end, "fraction") for end in entry.scatter)
-    ranges = [(name, _("{low} to {high}", low=float(r.low), high=float(r.high))) for name, r in entry.ranges.items()]
-    standings = dict.fromkeys(_(STANDINGS[constant.standing]) for constant in entry.constants.values())
-    scatter = _("Scatter of the equation"), _("{low} to {high}", low=low, high=high)
-    return card(
-        title,
-        paragraph(_(entry.title)),
-        formula(entry.formula),
-        facts([*ranges, scatter, *([(_("Its constants"), "; ".join(standings))] if standings else [])]),
-        paragraph(_(entry.basis), muted=True),
-    )
+    return card(title, paragraph(_(entry.title)), described(entry))
 
 
 def physics(unit: Unit, measured: tuple[str, ...], *equations: Element) -> Children:

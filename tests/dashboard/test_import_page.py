@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from collectors.files.importing import import_files
 from dashboard.app import create_app
-from dashboard.data import file_analysis, uploads
+from dashboard.components import file_analysis
+from dashboard.data import uploads
 from dashboard.framework.markup import to_html
 from dashboard.framework.urls import Query
 from plant.config.loader import parse_plant
@@ -84,5 +85,7 @@ def test_columns_are_mapped_to_a_unit_and_analysed(tmp_path):
         signals = file_analysis.mapped_signals(query, upload.log())
         import_files(site, {upload.name: upload.path}, upload.options, signals=signals)
         assert site.store.catalogue()["FT201"].unit == "t/h"
+        totaliser = file_analysis.mapped_signals(Query.of(query.url(**{"unit.FT201": "t"})), upload.log())
+        assert totaliser["Hot water"].unit == "t"
         with pytest.raises(InputError, match="FT201 needs a unit like kg/s"):
             file_analysis.mapped_signals(Query.of(query.url(**{"unit.FT201": "bar"})), upload.log())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from analytics.alarms.episodes import episodes
 from analytics.analysis import UnitAnalysis, analyze_unit
+from analytics.monitors.common.frames import TOTAL_UNITS
 from analytics.monitors.kinds import monitor_class
 from collectors.files import Log
 from dashboard.components.alarms import alarm_record
@@ -86,7 +87,8 @@ def _example(slot: Slot) -> str:
 def mapped_signals(query: Query, log: Log) -> dict[str, Signal]:
     """The signal that each column becomes. Units are checked here, as a stored signal keeps its unit for good."""
     for slot in slots(query, log):
-        if slot.column and slot.unit and not any(convertible(slot.unit, unit) for unit in slot.role_units):
+        accepted = (*slot.role_units, *(TOTAL_UNITS[unit] for unit in slot.role_units if unit in TOTAL_UNITS))
+        if slot.column and slot.unit and not any(convertible(slot.unit, unit) for unit in accepted):
             text = N_("“{column}” is in {unit}, but {signal} needs a unit like {example}.")
             raise InputError(_(text, column=slot.column, unit=slot.unit, signal=slot.signal, example=_example(slot)))
     mapped = [(slot.column, Signal(slot.signal, slot.unit)) for slot in slots(query, log) if slot.column]
