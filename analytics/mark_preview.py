@@ -36,7 +36,7 @@ def unit_alarms(site: Site, name: str) -> list[Alarm]:
     """The active alarms that depend on the unit's marks: those of its analysis, and of limits on its results."""
     limits = {rule.key for rule in _rules_on_results(site, name)}
     with site.journal.read() as db:
-        active = [alarm for alarm in alarms.standing(db) if alarm.cleared is None]
+        active = [alarm for alarm in alarms.present(db) if alarm.cleared is None]
     return [a for a in active if a.key in limits or (a.equipment == name and a.code not in TEXTS)]
 
 
@@ -44,11 +44,11 @@ def preview(site: Site, mark: Mark, on_progress: Callable[[float], None] = lambd
     """Analyse the unit again with the mark. `on_progress` is told the share that is done, and may raise to stop."""
     name, equipment = mark.equipment, site.plant.unit(mark.equipment)
     with site.journal.read() as db:
-        standing = units.standings(db, name).get(name)
+        published = units.published(db, name).get(name)
         shown, marked = campaigns.listed(db, name), marks.listed(db, name)
-    if equipment is None or standing is None or standing.analysed_until is None:
+    if equipment is None or published is None or published.analysed_until is None:
         raise InputError("The unit has not been analysed yet, so there is nothing to compare with.")
-    active, until = unit_alarms(site, name), standing.analysed_until
+    active, until = unit_alarms(site, name), published.analysed_until
     marked = sorted([*marked, mark], key=lambda each: (each.start, each.end, each.kind))
     monitor = start_monitor(equipment, site.plant, {n: s.unit for n, s in site.signals().items()}, marked)
     signals, step, floor = wired_signals(monitor.wiring), monitor.step, site.store.raw_since()
@@ -84,7 +84,7 @@ def preview(site: Site, mark: Mark, on_progress: Callable[[float], None] = lambd
         found[under_way.start] = under_way
     lasting = {each.began.key: each.as_history() for each in episodes(conditions) if each.ended is None}
     return Preview(
-        (standing.status, monitor.status()),
+        (published.status, monitor.status()),
         (shown, [found[start] for start in sorted(found)]),
         [alarm for alarm in active if alarm.key not in lasting],
         [alarm for key, alarm in lasting.items() if key not in {each.key for each in active}],

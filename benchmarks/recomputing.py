@@ -83,7 +83,7 @@ def _progress(site: Site) -> tuple[bool, bool]:
     with site.journal.read() as db:
         if errors := units.errors(db):
             raise RuntimeError(str(errors))
-        return bool(units.standings(db)), bool(units.revisions(db))
+        return bool(units.published(db)), bool(units.revisions(db))
 
 
 def _raised(site: Site, signal: str) -> bool:

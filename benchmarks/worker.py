@@ -50,8 +50,8 @@ class Bench:
 
     def check(self) -> None:
         with self.site.journal.read() as db:
-            standings = units.standings(db).values()
-        if any(s.error or self.now - (s.analysed_until or 0) > 3 * MINUTE for s in standings):
+            published = units.published(db).values()
+        if any(s.error or self.now - (s.analysed_until or 0) > 3 * MINUTE for s in published):
             raise RuntimeError("A unit is not up to date, so the figure would mean nothing.")
 
 

@@ -214,7 +214,9 @@ NAMES: dict[str, dict[str, str]] = {
     "analytics.worker.scheduler": {"Analyst": "Scheduler"},
     "analytics.worker.watermark": {"horizon": "watermark"},
     "heatwatch.cli.check": {"Checkup": "CheckReport"},
+    "plant.storage.journal.alarms": {"standing": "present"},
     "plant.storage.journal.outbox": {"Letter": "Notification"},
+    "plant.storage.journal.units": {"Standing": "Published", "standings": "published"},
 }
 """Today's module: {a name that it once had: the new name, or "module:name" if that is in another module}."""
 

@@ -118,7 +118,7 @@ class AlarmService:
     def due_events(self) -> list[tuple[Alarm, Event]]:
         """The events that are due: ends of shelving, and suppression while a unit is stopped."""
         due: list[tuple[Alarm, Event]] = []
-        for alarm in alarms.standing(self.db):
+        for alarm in alarms.present(self.db):
             if alarm.state == "shelved" and (alarm.shelved_until or 0) <= self.now:
                 due.append((alarm, "unshelved"))
             elif event := self._suppression_event(alarm):
@@ -243,8 +243,8 @@ class AlarmService:
         by_gate, switched = bool(alarm.values.get(SUPPRESSED)), alarm.values.get(SWITCHED)
         if not suppressible(self.plant, alarm):
             return by_gate
-        standing = units.standings(self.db, alarm.equipment).get(alarm.equipment)
-        status = standing.status if standing else None
+        published = units.published(self.db, alarm.equipment).get(alarm.equipment)
+        status = published.status if published else None
         if status is None or status.time is None or status.state == "no-data" or status.time > time + MONITOR_LAG:
             return by_gate
         if isinstance(switched, Moment) and status.time < switched.time + MONITOR_LAG:

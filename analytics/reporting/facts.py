@@ -51,10 +51,10 @@ class Facts:
             return not only or equipment in only
 
         found = {alarm.id: alarm for alarm in alarms.history(db, None, start, end)}
-        found |= {alarm.id: alarm for alarm in alarms.standing(db) if current and alarm.raised < end}
-        standings = [
+        found |= {alarm.id: alarm for alarm in alarms.present(db) if current and alarm.raised < end}
+        published = [
             each
-            for each in units.standings(db).values()
+            for each in units.published(db).values()
             if plant.unit(each.equipment) and wanted(each.equipment) and each.status and each.status.time is not None
             if current or start <= each.status.time <= end
         ]
@@ -64,8 +64,8 @@ class Facts:
             end,
             sorted((alarm for alarm in found.values() if wanted(alarm.equipment)), key=lambda a: (a.raised, a.id)),
             [campaign for campaign in campaigns.listed(db, None, start, end) if wanted(campaign.equipment)],
-            {each.equipment: each.status for each in standings if each.status},
-            [advice for each in standings for advice in each.advice],
+            {each.equipment: each.status for each in published if each.status},
+            [advice for each in published for advice in each.advice],
             [hold for hold in holds.listed(db, start, end) if wanted(hold.equipment)],
             sorted((note for note in written if not note.equipment or wanted(note.equipment)), key=lambda n: n.time),
             [(entry, alarm) for entry, alarm in alarm_comments(db, start, end) if wanted(alarm.equipment)],

@@ -58,7 +58,7 @@ class HealthWatch:
 
     def cycle(self, now: int) -> None:
         with self._site.journal.read() as db:
-            active = {alarm.key: alarm for alarm in alarms.standing(db) if alarm.cleared is None}
+            active = {alarm.key: alarm for alarm in alarms.present(db) if alarm.cleared is None}
             events_due = AlarmService(self._site.plant, db, now).due_events()
         beats = read_heartbeats(self._site.store, self._site.data_dir)
         fresh = [beat for beat in beats if beat.alive(now)]

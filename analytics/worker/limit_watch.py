@@ -116,11 +116,11 @@ class LimitWatch:
         rules, tracks = {rule.key: rule for rule in self._rules}, self._place.tracks
         with self._write() as db:
             service = AlarmService(plant, db, now)
-            standing = {alarm.key: alarm for alarm in alarms.standing(db) if alarm.kind == "limit"}
-            before = {key: point_of(alarm) for key, alarm in standing.items()} | {p.key: p for p in self._place.points}
+            present = {alarm.key: alarm for alarm in alarms.present(db) if alarm.kind == "limit"}
+            before = {key: point_of(alarm) for key, alarm in present.items()} | {p.key: p for p in self._place.points}
             became = successors(list(before.values()), points)
             for old in before.values():
-                new, alarm = became.get(old), standing.get(old.key)
+                new, alarm = became.get(old), present.get(old.key)
                 if new is None and alarm:
                     service.retire(alarm, N_("removed from the plant file"))
                 elif new:

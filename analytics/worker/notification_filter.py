@@ -11,9 +11,9 @@ OLDEST_NEWS = 7 * DAY
 
 
 def news_test(
-    desk: AlarmService, signals: Collection[str], *, live: bool, quiet_before: int = -NEVER
+    service: AlarmService, signals: Collection[str], *, live: bool, quiet_before: int = -NEVER
 ) -> Callable[[int], bool]:
     """Returns a test of whether what these signals showed at a given time is to be notified."""
-    oldest = max(quiet_before, desk.now - OLDEST_NEWS)
-    imported = [entry for entry in imports.listed(desk.db, oldest) if set(entry.signals) & set(signals)]
+    oldest = max(quiet_before, service.now - OLDEST_NEWS)
+    imported = [entry for entry in imports.listed(service.db, oldest) if set(entry.signals) & set(signals)]
     return lambda time: live and time >= oldest and not any(entry.start <= time < entry.end for entry in imported)

@@ -27,13 +27,13 @@ def recompute(
     try:
         while True:
             with site.journal.read() as db:
-                standings = [units.standings(db, name)[name] for name in names]
+                published = [units.published(db, name)[name] for name in names]
                 others = [w for w in workers.listed(db) if w.name != leases.name and clock.now() - w.seen < SILENCE]
-            if errors := [standing.error for standing in standings if standing.error]:
+            if errors := [each.error for each in published if each.error]:
                 raise InputError("\n".join(errors))
-            done = {s.equipment: s.revision for s in standings if s.revision and s.revision != old.get(s.equipment)}
-            on_progress(sum(1.0 if s.equipment in done else s.progress or 0.0 for s in standings) / max(len(names), 1))
-            if len(done) == len(standings):
+            done = {s.equipment: s.revision for s in published if s.revision and s.revision != old.get(s.equipment)}
+            on_progress(sum(1.0 if s.equipment in done else s.progress or 0.0 for s in published) / max(len(names), 1))
+            if len(done) == len(published):
                 return done
             if others:
                 leases.leave()

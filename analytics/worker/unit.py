@@ -150,8 +150,8 @@ class UnitJob:
     def _resume(self) -> None:
         with self._site.journal.read() as db:
             checkpoint = checkpoints.newest(db, unit_job(self._name), self.revision)
-            standing = units.standings(db, self._name).get(self._name)
-        analysed = standing.analysed_until if standing and standing.analysed_until is not None else -NEVER
+            published = units.published(db, self._name).get(self._name)
+        analysed = published.analysed_until if published and published.analysed_until is not None else -NEVER
         if checkpoint and self._restore(checkpoint):
             self._place = replace(self._place, replay_until=max(self._place.replay_until, analysed))
             current = self._cursor
@@ -192,8 +192,8 @@ class UnitJob:
         assert self._until is not None
         with self._write() as db:
             checkpoints.clear(db, unit_job(self._name))  # they do not know what it has learnt
-            standing = units.standings(db, self._name).get(self._name)
-        shown_until = standing.analysed_until if standing and standing.analysed_until is not None else -NEVER
+            published = units.published(db, self._name).get(self._name)
+        shown_until = published.analysed_until if published and published.analysed_until is not None else -NEVER
         self._place = Place(
             replay_until=max(self._until, self._place.replay_until),
             quiet_before=max(shown_until, self._place.quiet_before),
@@ -328,7 +328,7 @@ class UnitJob:
         if (place.backlog or place.revising) and self._until is not None:
             is_news = news_test(service, self.signals, live=bool(self._polled), quiet_before=place.quiet_before)
             if place.revising or not all(is_news(condition.time) for condition in place.backlog):
-                own = [a for a in alarms.standing(service.db) if a.equipment == self._name and a.code not in TEXTS]
+                own = [a for a in alarms.present(service.db) if a.equipment == self._name and a.code not in TEXTS]
                 service.revise(episodes(conditions), [alarm for alarm in own if alarm.cleared is None], is_news)
             else:
                 for condition in place.backlog:

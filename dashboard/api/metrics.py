@@ -103,10 +103,10 @@ def _results(site: Site, now: int) -> Iterator[_Sample]:
 
 def _alarms(site: Site, now: int) -> Iterator[_Sample]:
     with site.journal.read() as db:
-        standing = alarms.standing(db)
-    active = [alarm for alarm in standing if alarm.annunciated]
-    yield _Sample("alarms_shelved", sum(alarm.state == "shelved" for alarm in standing), {})
-    yield _Sample("alarms_disabled", sum(alarm.state == "out-of-service" for alarm in standing), {})
+        present = alarms.present(db)
+    active = [alarm for alarm in present if alarm.annunciated]
+    yield _Sample("alarms_shelved", sum(alarm.state == "shelved" for alarm in present), {})
+    yield _Sample("alarms_disabled", sum(alarm.state == "out-of-service" for alarm in present), {})
     all_counts = Counter(alarm.priority for alarm in active)
     new_counts = Counter(alarm.priority for alarm in active if alarm.state == "unacknowledged")
     for priority in PRIORITIES:

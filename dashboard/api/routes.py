@@ -135,14 +135,14 @@ def _campaigns(query: Query, language: Language) -> Any:
 
 def _advice(query: Query, language: Language) -> Any:
     units = Unit.all(site(), now(), query.text("equipment") or None)
-    return [advice_json(advice, language) for unit in units for advice in unit.standing.advice]
+    return [advice_json(advice, language) for unit in units for advice in unit.published.advice]
 
 
 def _units(query: Query, language: Language) -> Any:
     return [
         {"equipment": unit.name, "kind": unit.equipment.kind, "time": None, "state": "no-data"}
         | (status_json(unit.status, language) if unit.status else {})
-        | {"stale": unit.stale is not None, "progress": unit.standing.progress, "error": unit.standing.error}
+        | {"stale": unit.stale is not None, "progress": unit.published.progress, "error": unit.published.error}
         for unit in Unit.all(site(), now(), query.text("equipment") or None)
     ]
 

@@ -64,7 +64,7 @@ def state_badge(alarm: Alarm) -> Element:
 def set_aside(equipment: str | None = None) -> list[tuple[Alarm, Hold | None]]:
     """The alarms that a person has shelved or disabled, each with who did so and why."""
     with site().journal.read() as db:
-        found = [alarm for alarm in alarms.standing(db) if alarm.state in ("shelved", "out-of-service")]
+        found = [alarm for alarm in alarms.present(db) if alarm.state in ("shelved", "out-of-service")]
         in_force = holds.in_force(db) if found else {}
     return [(alarm, in_force.get(alarm.key)) for alarm in found if equipment in (None, alarm.equipment)]
 

@@ -69,7 +69,7 @@ def signal_values(signals: Sequence[Signal]) -> Element:
 
 def _small_trend(unit: Unit) -> Children:
     gauge, window = unit.status.gauge if unit.status else None, view_of(unit.equipment.kind).window
-    if gauge is None or unit.standing.revision is None or gauge.series not in unit.monitor.series:
+    if gauge is None or unit.published.revision is None or gauge.series not in unit.monitor.series:
         return None
     start, end = unit.usual_span(window)
     if unit.is_history(window):
@@ -78,7 +78,7 @@ def _small_trend(unit: Unit) -> Children:
     else:
         caption, step = _("Last {length}", length=duration(window)), min(window // _SPARK_POINTS, 60 * SECOND)
         start, end = start // step * step, end // step * step
-    stored = derived_name(unit.name, gauge.series, unit.standing.revision)
+    stored = derived_name(unit.name, gauge.series, unit.published.revision)
     line = spark(_outline(site().store, stored, start, end), start, end, gauge)
     return line and Element("div", line, Element("div", caption, className="spark-span"), className="small-trend")
 

@@ -25,7 +25,7 @@ from plant.core.records import Campaign, Status
 from plant.core.samples import Floats, Quality, Series, Signal, Times
 from plant.i18n.phrases import Result
 from plant.storage.journal import campaigns, units
-from plant.storage.journal.units import Standing
+from plant.storage.journal.units import Published
 from plant.storage.series.store import SeriesStore, derived_name
 from plant.storage.site import Site
 
@@ -143,7 +143,7 @@ class Unit(History):
     """A unit with its present status and readings."""
 
     site: Site
-    standing: Standing
+    published: Published
     now: int
     worker: str
     """As in `Health.worker`."""
@@ -153,13 +153,13 @@ class Unit(History):
     @classmethod
     def all(cls, site: Site, now: int, only: str | None = None) -> list[Self]:
         with site.journal.read() as db:
-            standings = units.standings(db, only)
+            published = units.published(db, only)
             worker = Health(worker_lag=worker_lag(db, now)).worker
         signals = site.signals()
 
         def read(name: str, start: int, end: int, points: int) -> Series:
             equipment, _dot, series = name.rpartition(".")
-            if name not in signals and equipment in standings and (revision := standings[equipment].revision):
+            if name not in signals and equipment in published and (revision := published[equipment].revision):
                 name = derived_name(equipment, series, revision)
             return site.store.outline(name, start, end, points)
 
@@ -174,7 +174,7 @@ class Unit(History):
                 signals,
                 read,
                 site,
-                standings.get(each.name, Standing(each.name)),
+                published.get(each.name, Published(each.name)),
                 now,
                 worker,
                 latest,
@@ -186,7 +186,7 @@ class Unit(History):
 
     @property
     def status(self) -> Status | None:
-        return self.standing.status
+        return self.published.status
 
     @property
     def results(self) -> Mapping[str, Result]:

@@ -32,7 +32,7 @@ def subtitle(unit: Unit) -> str:
 
 
 def state_badge(unit: Unit) -> Element:
-    if unit.standing.error:
+    if unit.published.error:
         return badge(_("Not analysed"), "problem")
     if unit.stale is not None:
         return badge(_("Not live"), "problem") if unit.polled else badge(_("From files"))
@@ -51,20 +51,20 @@ def key_figure(unit: Unit) -> Children:
 
 
 def computing(unit: Unit) -> Children:
-    if unit.standing.error:
+    if unit.published.error:
         return notice(
-            Element("strong", _("This unit cannot be analysed.")), " ", say_error(unit.standing.error), tone="problem"
+            Element("strong", _("This unit cannot be analysed.")), " ", say_error(unit.published.error), tone="problem"
         )
-    if unit.standing.progress is None:
+    if unit.published.progress is None:
         return None
     words = _("Computing again; the earlier results are shown.") if unit.status else _("Analysing the history.")
-    return progress(unit.standing.progress, words)
+    return progress(unit.published.progress, words)
 
 
 def verdict(unit: Unit) -> Children:
     status = unit.status
     if status is None:
-        waiting = unit.standing.progress is None and not unit.standing.error
+        waiting = unit.published.progress is None and not unit.published.error
         return waiting and paragraph(_("Nothing has been analysed yet. Connect a device or import a file."), muted=True)
     if unit.stale is None or status.time is None:
         return Element("p", say(status.verdict), className="verdict-text")
@@ -88,7 +88,7 @@ def saving(unit: Unit) -> list[Element]:
             title=say(advice.summary),
             className="saving",
         )
-        for advice in unit.standing.advice
+        for advice in unit.published.advice
         if (gain := advice.gain) and not advice.keep and unit.stale is None
         if (gain.value if gain.low is None else gain.low) > 0
     ]

@@ -56,7 +56,7 @@ def frame(address: str | None, page: Children) -> Children:
 def annunciated() -> list[Alarm]:
     """The alarms that the banner counts, the most urgent first."""
     with site().journal.read() as db:
-        return [alarm for alarm in alarms.standing(db) if alarm.annunciated]
+        return [alarm for alarm in alarms.present(db) if alarm.annunciated]
 
 
 def worst(among: Sequence[Alarm]) -> Alarm | None:

@@ -46,7 +46,7 @@ def layout(query: Query) -> Children:
 @page.region(every=10)
 def proposals(query: Query) -> Children:
     shown = Unit.all(site(), now(), _chosen(query))
-    given = [(unit, advice) for unit in shown for advice in unit.standing.advice]
+    given = [(unit, advice) for unit in shown for advice in unit.published.advice]
     if not given:
         return empty(_("There is no advice yet."), *(_what_it_needs(unit) for unit in shown))
     return [advice_card(unit, advice, unit.name) for unit, advice in sorted(given, key=lambda pair: pair[1].keep)]
@@ -134,9 +134,9 @@ def _entry_row(
 def apply(_clicks: list[int | None]) -> None:
     chosen = pressed()
     with site().journal.write() as db:
-        standing = units.standings(db, chosen["advice-apply"]).get(chosen["advice-apply"])
+        published = units.published(db, chosen["advice-apply"]).get(chosen["advice-apply"])
         advice = next(
-            (each for each in (standing.advice if standing else ()) if fingerprint(each) == chosen["seen"]), None
+            (each for each in (published.advice if published else ()) if fingerprint(each) == chosen["seen"]), None
         )
         if advice is None:
             raise InputError(_("The advice has changed meanwhile. Read it again."))

@@ -26,13 +26,13 @@ page = Page("/alarms", N_("Alarms"), role="viewer", menu=10, group="operator")
 
 @page.layout
 def layout(query: Query) -> Children:
-    return [alarms_heading("/alarms"), standing(query)]
+    return [alarms_heading("/alarms"), present(query)]
 
 
 @page.region(every=INSTANT)
-def standing(_query: Query) -> Children:
+def present(_query: Query) -> Children:
     with site().journal.read() as db:
-        found, in_force = alarms.standing(db), holds.in_force(db)
+        found, in_force = alarms.present(db), holds.in_force(db)
     called = [alarm for alarm in found if alarm.annunciated]
     held = [alarm for alarm in found if alarm.state in ("shelved", "out-of-service")]
     suppressed = [alarm for alarm in found if alarm.state == "suppressed"]

@@ -98,11 +98,11 @@ def history(query: Query) -> Children:
     if site().plant.unit(name) is None:
         raise InputError(_("The plant file has no unit “{name}”.", name=name))
     with site().journal.read() as db:
-        standing = units.standings(db, name).get(name, units.Standing(name))
-    if standing.error:
-        return notice(say_error(standing.error), " ", link(_("Settings"), "/settings/equipment"), tone="problem")
-    if standing.status is None or standing.status.time is None or standing.progress is not None:
-        return card(None, progress(standing.progress or 0, _("Analysing the log")))
+        published = units.published(db, name).get(name, units.Published(name))
+    if published.error:
+        return notice(say_error(published.error), " ", link(_("Settings"), "/settings/equipment"), tone="problem")
+    if published.status is None or published.status.time is None or published.progress is not None:
+        return card(None, progress(published.progress or 0, _("Analysing the log")))
     address = url("/unit/", name=name, last="all")
     return Element("a", _("Show the history"), href=address, className="button primary", **{"data-follow": ""})
 

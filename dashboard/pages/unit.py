@@ -83,7 +83,7 @@ def present(query: Query) -> Children:
 @page.region(every=2)
 def panels(query: Query) -> Children:
     unit, view = _unit(query)
-    cards = [*(panel(unit) for panel in view.panels), *(advice_card(unit, each) for each in unit.standing.advice)]
+    cards = [*(panel(unit) for panel in view.panels), *(advice_card(unit, each) for each in unit.published.advice)]
     return columns(cards) if any(cards) else None
 
 

@@ -35,7 +35,7 @@ def period_span(start: int | None, end: int | None, only: Sequence[str]) -> tupl
 def newest_data(only: Sequence[str]) -> int:
     """The end of the data of these units, or of all. For a plant that is running, it is now."""
     with site().journal.read() as db:
-        statuses = [each.status for each in units.standings(db).values() if each.status]
+        statuses = [each.status for each in units.published(db).values() if each.status]
         last = [each for name in only for each in campaigns.listed(db, name, last=1)]
         last += [] if only else campaigns.listed(db, last=1)
     times = [status.time or 0 for status in statuses if not only or status.equipment in only]

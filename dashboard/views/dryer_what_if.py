@@ -20,7 +20,7 @@ _PAST = 200
 
 def _advised(unit: Unit) -> tuple[Advice, Outlook] | None:
     """The advice with its process model. An older version's model is left until the worker has replaced it."""
-    for advice in unit.standing.advice:
+    for advice in unit.published.advice:
         if "fuel" in advice.details.get("outlook", ()):
             return advice, Outlook.from_details(advice.details["outlook"])
     return None

@@ -52,7 +52,7 @@ def test_an_operator_types_a_sample_tries_settings_and_applies_the_advice(worker
         done = [(entry.user, entry.action) for entry in audit.entries(db, "dryer") if entry.user]
         assert done == [("shift-b", action) for action in ("advice.withdrawn", "advice.applied", "sample.added")]
         assert "differ by more than two points" in campaigns.listed(db, "dryer")[-1].remarks[0].text
-        assert units.standings(db)["dryer"].error is None
+        assert units.published(db)["dryer"].error is None
 
 
 @pytest.mark.parametrize("text", ["", "wet", "0.185", "185", "-3", "18 kg"])

@@ -44,7 +44,7 @@ def test_a_shelved_alarm_is_in_the_api_and_the_metrics_with_who_and_why(room):
     [hold] = room.client.get("/api/v1/alarms").json[0]["holds"]
     assert (hold["user"], hold["reason"], hold["until"]) == ("olena", "new probe", "2026-03-02T13:00:00+02:00")
     assert "heatwatch_alarms_shelved 1" in room.client.get("/metrics").text
-    assert "No active alarms" not in words(room.region("pages-alarms-standing"))
+    assert "No active alarms" not in words(room.region("pages-alarms-present"))
 
 
 def test_a_note_is_where_its_time_and_its_campaign_are(room):

@@ -55,7 +55,7 @@ def test_results_and_what_people_did_are_there(site):
     with site.journal.read() as db:
         [run], [alarm], [note] = campaigns.listed(db), alarms.history(db), notes.listed(db)
         assert run.results["rate"].value == pytest.approx(RATE, rel=0.01)
-        assert units.standings(db)["rig1"].status.time is not None
+        assert units.published(db)["rig1"].status.time is not None
         assert (alarm.state, note.text) == ("acknowledged", "Нова мішалка")
         assert "TT2 is too high" in explain(site.plant, alarm).message(Language())
         assert audit.entries(db, alarm.audit_subject)[0].comment == "Seen"

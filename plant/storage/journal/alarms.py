@@ -29,7 +29,7 @@ table = Table(
 )
 
 
-def standing(db: Connection) -> list[Alarm]:
+def present(db: Connection) -> list[Alarm]:
     """The alarms that are not back to normal, the most urgent first."""
     found = _alarms(db, select(table).where(table.c.state != "normal"))
     return sorted(found, key=lambda a: (a.state != "unacknowledged", -PRIORITIES.index(a.priority), -a.raised))
@@ -54,7 +54,7 @@ def history(
 
 
 def occurrences(db: Connection, key: tuple[str, str, str], since: int) -> list[Alarm]:
-    """The alarms of one condition that still stand or were active at or after `since`, oldest first."""
+    """The alarms of one condition that are not back to normal, or were active at or after `since`, oldest first."""
     equipment, code, subject = key
     query = select(table).filter_by(equipment=equipment, code=code, subject=subject).order_by(table.c.raised)
     return _alarms(db, query.where(or_(table.c.state != "normal", table.c.cleared >= since)))

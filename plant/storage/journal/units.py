@@ -1,4 +1,4 @@
-"""How each unit stands: the revision that is shown, its status and its advice."""
+"""What the worker has published for each unit: the revision that is shown, its status and its advice."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ table = Table(
 
 
 @dataclass(frozen=True)
-class Standing:
+class Published:
     """What the worker has published for one unit."""
 
     equipment: str
@@ -37,10 +37,10 @@ class Standing:
     """Why the unit cannot be analysed."""
 
 
-def standings(db: Connection, equipment: str | None = None) -> dict[str, Standing]:
+def published(db: Connection, equipment: str | None = None) -> dict[str, Published]:
     query = select(table) if equipment is None else select(table).where(table.c.equipment == equipment)
     return {
-        row.equipment: Standing(
+        row.equipment: Published(
             row.equipment,
             row.revision,
             row.analysed_until,

@@ -82,7 +82,7 @@ def test_no_alarm_is_lost_doubled_or_left_without_its_entry(empty_journal, event
         for event, subject in events:
             now += 2 * HOUR if event == "wait" else MINUTE
             service, entries = AlarmService(PLANT, db, now), len(audit.entries(db))
-            target = next((alarm.id for alarm in alarms.standing(db) if alarm.subject == subject), None)
+            target = next((alarm.id for alarm in alarms.present(db) if alarm.subject == subject), None)
             if event in CONDITIONS:
                 onsets[subject] += event == "begin" and subject not in active
                 (active.add if event == "begin" else active.discard)(subject)
@@ -99,15 +99,15 @@ def test_no_alarm_is_lost_doubled_or_left_without_its_entry(empty_journal, event
                     "restore": (service.return_to_service,),
                 }[event]
                 action(target, "operator", *arguments)
-            history, standing = alarms.history(db), alarms.standing(db)
+            history, present = alarms.history(db), alarms.present(db)
             assert Counter(alarm.subject for alarm in history) == +onsets
-            assert sorted(alarm.subject for alarm in standing if alarm.cleared is None) == sorted(active)
-            assert len({alarm.key for alarm in standing}) == len(standing)
+            assert sorted(alarm.subject for alarm in present if alarm.cleared is None) == sorted(active)
+            assert len({alarm.key for alarm in present}) == len(present)
             written = {entry.subject for entry in audit.entries(db)[: len(audit.entries(db)) - entries]}
             assert {alarm.audit_subject for alarm in history if alarm != before.get(alarm.id)} == written
             told = {alarm for alarm, occasion in notifications(db) if occasion == "raised"}
             assert told == {alarm.id for alarm in history if alarm.announced is not None}
-            assert all(alarm.announced for alarm in standing if alarm.annunciated)
+            assert all(alarm.announced for alarm in present if alarm.annunciated)
             before = {alarm.id: alarm for alarm in history}
 
 
@@ -165,7 +165,7 @@ def test_revising_adds_only_what_is_new_and_tells_nobody(db):
     service.apply(condition(500, subject="gone"))
     found = [Episode(condition(100), 200), Episode(condition(480)), Episode(condition(700, subject="new"))]
     for _twice in range(2):
-        service.revise(found, [alarm for alarm in alarms.standing(db) if alarm.cleared is None], lambda _time: False)
+        service.revise(found, [alarm for alarm in alarms.present(db) if alarm.cleared is None], lambda _time: False)
     assert {(a.subject, a.raised, a.cleared, a.state) for a in alarms.history(db)} == {
         ("a", 100, 200, "normal"),
         ("a", 500, None, "unacknowledged"),

@@ -38,7 +38,7 @@ def arrive(worker, start=-NEVER, end=NEVER, now=None):
 
 def found(worker):
     with worker.site.journal.read() as db:
-        return campaigns.listed(db), units.standings(db)[NAME], len(outbox.waiting(db, "json"))
+        return campaigns.listed(db), units.published(db)[NAME], len(outbox.waiting(db, "json"))
 
 
 def cleanliness(worker, revision=None):
