@@ -37,7 +37,7 @@ class Coverage:
             return []
         return [
             Phrase(
-                "There was no estimate for {share} of the running time. {cause}",
+                "There was no estimate for {share} of the time in which the unit ran or may have run. {cause}",
                 {"share": Result(share, "fraction"), "cause": causes[code]},
             )
             for code, share in lost.items()

@@ -202,13 +202,13 @@ def _stillness(
 
     judged = np.flatnonzero(still == _DOUBTFUL)
     known = [sensor.patience, *(_patience(joined[row : row + _MEMORY - _DOUBTFUL]) for row in judged)]
-    surprise = np.where(still >= _DOUBTFUL, still / np.array(known)[np.searchsorted(judged, rows, "right")], 0.0)
+    improbability = np.where(still >= _DOUBTFUL, still / np.array(known)[np.searchsorted(judged, rows, "right")], 0.0)
     sensor.still_rows, sensor.still_since, sensor.patience = int(still[-1]), int(since[-1]), known[-1]
-    doubtful, frozen = surprise >= _DOUBTFUL, surprise > _FROZEN
+    doubtful, frozen = improbability >= _DOUBTFUL, improbability > _FROZEN
     if travel is not None:
         settled = np.minimum(moved + 1, rows)  # the load's travel shows a row late
-        surprise = sensor.following.surprise(extremes, np.diff(high), settled, travel)
-        doubtful, frozen = doubtful | (surprise > _LAGGING), frozen | (surprise > _STUCK)
+        improbability = sensor.following.improbability(extremes, np.diff(high), settled, travel)
+        doubtful, frozen = doubtful | (improbability > _LAGGING), frozen | (improbability > _STUCK)
 
     # Only a moving reading is evidence that the sensor lives.
     evidence = np.where(frozen & (times - since >= 3 * delay), 1.0, np.where(same, np.nan, 0.0))

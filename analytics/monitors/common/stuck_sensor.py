@@ -61,7 +61,7 @@ class Following:
     moved_odds: float = 0.0
     """The load's travel and `_odds` when it last moved."""
 
-    def surprise(self, extremes: Floats, steps: Floats, moved: NDArray[np.int64], travel: Floats) -> Floats:
+    def improbability(self, extremes: Floats, steps: Floats, moved: NDArray[np.int64], travel: Floats) -> Floats:
         """For each row, −ln of the chance that a live sensor stands still for as long as this one has.
 
         `steps` are its changes from row to row, and `moved` the newest row in which it moved, negative if in none.

@@ -277,8 +277,8 @@ def _recent_mean(batches: ArrayLike) -> list[float]:
         table.clip(middle - 3 * scatter, middle + 3 * scatter).mean(axis=0),
         np.median(table[-_RECENT:], axis=0),
     )
-    chance = 3 * scatter / math.sqrt(_RECENT)
-    believed = 1 - chance**2 / np.maximum((recent - ever) ** 2, chance**2 + 1e-30)
+    random_error = 3 * scatter / math.sqrt(_RECENT)
+    believed = 1 - random_error**2 / np.maximum((recent - ever) ** 2, random_error**2 + 1e-30)
     return list(map(float, ever + believed * (recent - ever)))
 
 

@@ -34,17 +34,17 @@ class Operation:
     min_wetting_rate: float | None = None
 
 
-def outcome(now: Operation, feed: ArrayLike, steam: ArrayLike, luck: float = 0.0) -> dict[str, Floats]:
+def outcome(now: Operation, feed: ArrayLike, steam: ArrayLike, shift: float = 0.0) -> dict[str, Floats]:
     """At other settings, with the same deposit: the equations give only the change from the present state.
 
-    `luck`, from −1 to 1, moves U through its interval.
+    `shift`, from −1 to 1, moves U through its interval.
     """
     feed, steam = np.broadcast_arrays(feed, steam)
     feeds, steams = np.append(now.feed, feed), np.append(now.steam_temperature, steam)
     area, latent = now.tube.perimeter * now.tube.length * now.tubes, float(latent_heat(now.vapour_temperature))
     warming = (now.duty - now.evaporation * latent) * feeds / now.feed
     duty, evaporation = np.full(len(feeds), now.duty), np.full(len(feeds), now.evaporation)
-    scale = np.append(1, np.full(len(feeds) - 1, 1 + luck * now.error))
+    scale = np.append(1, np.full(len(feeds) - 1, 1 + shift * now.error))
     for _ in range(8):
         clean = clean_tube(
             now.tube,
@@ -72,7 +72,7 @@ def outcome(now: Operation, feed: ArrayLike, steam: ArrayLike, luck: float = 0.0
 def restore_wetting(equipment: str, time: int, now: Operation, margin: float, most_run: float) -> Advice | None:
     """The least feed that gives this wetting margin. `most_run` is the highest feed that the site has run."""
     feeds = _FEED_STEP ** (np.ceil(np.log(now.feed) / np.log(_FEED_STEP)) + np.arange(_FEED_STEPS))
-    enough = outcome(now, feeds, now.steam_temperature, luck=1)["wetting_margin"] >= margin
+    enough = outcome(now, feeds, now.steam_temperature, shift=1)["wetting_margin"] >= margin
     feed = float(feeds[np.argmax(enough) if enough.any() else -1])
     proposed = Result(feed, "kg/s")
     if enough.any():
@@ -87,7 +87,7 @@ def lower_superheat(equipment: str, time: int, now: Operation, superheat: float,
     """The hottest steam that keeps the wall superheat to this. `least_flux` is the lowest that the site has run."""
     drop = _MOST_STEAM_DROP * (now.steam_temperature - now.vapour_temperature)
     steams = np.floor(now.steam_temperature) - np.arange(0, drop, 0.5)
-    found = outcome(now, now.feed, steams, luck=-1)
+    found = outcome(now, now.feed, steams, shift=-1)
     enough = found["wall_superheat"] <= superheat
     best = int(np.argmax(enough)) if enough.any() else -1
     summary = Phrase(
@@ -112,7 +112,7 @@ def _advice(
     extrapolated: bool,
 ) -> Advice | None:
     """None where the equations give no answer."""
-    outcomes = [outcome(now, [now.feed, feed], [now.steam_temperature, steam], luck) for luck in (0, -1, 1)]
+    outcomes = [outcome(now, [now.feed, feed], [now.steam_temperature, steam], shift) for shift in (0, -1, 1)]
     figures = {name: np.array([each[name] for each in outcomes]) for name in _UNITS}
     if not np.isfinite(list(figures.values())).all():
         return None

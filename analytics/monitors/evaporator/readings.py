@@ -79,11 +79,11 @@ def read(chain: Chain, tube: Tube | None, solved: Mapping[str, Effect], values: 
         load = film / unit.tubes, effect.evaporation / unit.tubes, ends[0], effect.vapour_temperature
         clean = clean_tube(tube, *load, effect.steam_temperature, flux)
         # U is on the separator's temperature, as plants reckon it. The pressure in the tubes is one more resistance.
-        standing = np.maximum((clean.boiling_temperature - boiling) / flux, -0.5 / clean.alpha)
+        pressure_rise = np.maximum((clean.boiling_temperature - boiling) / flux, -0.5 / clean.alpha)
         superheat = effect.steam_temperature - clean.boiling_temperature - flux * clean.outer_resistance
         alpha = np.where(superheat > 0.05 * difference, flux / superheat, np.nan)
         wall, prandtl, extrapolated = np.full(rows, tube.wall_resistance), clean.prandtl, clean.extrapolated
-        parts = clean.outer_resistance - wall, 1 / clean.alpha + standing, wall
+        parts = clean.outer_resistance - wall, 1 / clean.alpha + pressure_rise, wall
         own |= {
             "wetting_margin": clean.wetting_rate / (unit.min_wetting_rate or clean.least_wetting_rate),
             "residence_time": clean.residence_time,

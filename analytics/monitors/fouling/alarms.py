@@ -118,9 +118,9 @@ class Alarms:
         (value, low, high), room = found.judged, 1 - limit
         # With a narrow interval it is raised at the limit. With a wide one it waits, until the surface is surely dirty.
         below = (value < limit) & (high < limit + room / 4) | (value < limit - room / 6) & (high < limit + room * 2 / 3)
-        above = value / (1 + known.doubt) > limit + room * np.where(found.age < _FRESH, 0.12, 0.4)
+        above = value / (1 + known.residual_error) > limit + room * np.where(found.age < _FRESH, 0.12, 0.4)
         verdicts = np.where(below & (known.raises == 1), 1.0, np.where(above & (known.clears == 1), 0.0, 0.5))
-        sure = np.where(known.doubt > 0.02, np.nan, 1.0)
+        sure = np.where(known.residual_error > 0.02, np.nan, 1.0)
 
         def coefficient(ua: float) -> Result:
             return Result(ua / model.area, COEFFICIENT) if model.area else Result(ua, "W/K")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.monitors.common.state import Array
 from analytics.monitors.fouling import parameters as p
@@ -48,6 +49,10 @@ class History:
         if len(self.blocks) >= _MOST:
             self.blocks = np.concatenate((self.blocks[:2], _merged(self.blocks[2:_OLD]), self.blocks[_OLD:]))
 
+    def is_after(self, clock: float) -> NDArray[np.bool_]:
+        """For each block, whether it lies after this running clock."""
+        return self.blocks[:, CLOCK] > clock + 1 if len(self.blocks) else np.empty(0, bool)
+
     def mean(self, values: Floats) -> float:
         """Of a value for each block, by time."""
         known = np.isfinite(values)
@@ -74,8 +79,7 @@ def deposits(model: Model, surface: SurfaceModel, blocks: Floats) -> Floats:
 def first_deposit(model: Model, surface: SurfaceModel, history: History) -> float:
     """The deposit just after the last jump, in the model's scale, by a Theil–Sen line. NaN with too few blocks."""
     since = 3600 * surface.jump.boundary.hours
-    blocks = history.blocks[history.blocks[:, CLOCK] > since + 1] if len(history.blocks) else history.blocks
-    blocks = blocks[: 3 * p.LASTING_BLOCKS]
+    blocks = history.blocks[history.is_after(since)][: 3 * p.LASTING_BLOCKS]
     if len(blocks) < p.LASTING_BLOCKS - 1:
         return math.nan
     ages, found = blocks[:, CLOCK] - since, deposits(model, surface, blocks) / surface.scale
@@ -144,12 +148,11 @@ def outlook(
     if blocks[-1, FILTERED] < error:
         return result
     trimmed = np.clip(found, blocks[:, FILTERED] - 4 * error, blocks[:, FILTERED] + 4 * error)  # of outliers
-    points = np.column_stack((trimmed, blocks[:, SECONDS:]))[blocks[:, CLOCK] > origin + 1]
+    points = np.column_stack((trimmed, blocks[:, SECONDS:]))[history.is_after(origin)]
     points = _merged(points) if len(points) > _BINS else points
     if growth := fit_growth(points[:, CLOCK] - origin, points[:, 0], error, earlier):
-        growth.curves[0] += blocks[-1, FILTERED] - np.median(
-            growth.curves[0]
-        )  # it goes on from the deposit that is shown
+        # The forecast goes on from the deposit that is shown.
+        growth.curves[0] += blocks[-1, FILTERED] - np.median(growth.curves[0])
         result.law, result.age, result.curves = growth.law, growth.age, growth.curves
         reach = interval(growth.reaches(clean * (1 / model.surface.cleanliness_limit - 1)))
         if reach[0] < p.HORIZON * growth.age:

@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
     clears: Floats
     """Whether the estimate may raise the fouling alarm, and whether it may clear it."""
     before_drop: Floats
-    doubt: Floats
+    residual_error: Floats
     zero: Floats
     beta: Floats
     factors: Floats
@@ -83,13 +83,15 @@ class Snapshots:
             figures = (surface.scale, surface.hours, deposit, surface.state[RATE] * (deposit != 0), error)
             figures += (state.level.unknown * starts, 1 if starts else math.inf, surface.clean, raises, clears)
             calibration = surface.state[:FEATURES].copy(), surface.factors, surface.origin
-        chances = instruments.chances if len(instruments.chances) else np.zeros(len(self.model.instruments))
+        probabilities = (
+            instruments.probabilities if len(instruments.probabilities) else np.zeros(len(self.model.instruments))
+        )
         self.rows.append(row)
         self.notes.append(
             (
-                *(*figures, state.drop.before if state.drop else math.nan, instruments.doubt),
+                *(*figures, state.drop.before if state.drop else math.nan, instruments.residual_error),
                 *(state.history.zero if state.history else 0.0, *calibration, instruments.correction),
-                *(instruments.usual.copy(), instruments.spread.copy(), state.outlook.reach, chances),
+                *(instruments.usual.copy(), instruments.spread.copy(), state.outlook.reach, probabilities),
             )
         )
 
@@ -127,7 +129,7 @@ def estimate(
     clean = clean_resistance(features(model, corrected, known.factors, known.origin), known.beta)
     ahead = np.clip(clock / 3.6e6 - known.hours, 0, 1)
     deposit = np.maximum(known.deposit + np.maximum(known.rate, 0) * ahead, -0.75 * clean)
-    error = np.hypot(known.error, known.doubt * (clean + deposit))
+    error = np.hypot(known.error, known.residual_error * (clean + deposit))
 
     def cleanliness(at: Floats) -> Floats:
         value, low, high = (at / np.maximum(at + deposit + shift, at / 4) for shift in (0, error, -error))

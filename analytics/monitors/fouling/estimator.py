@@ -12,7 +12,7 @@ from analytics.monitors.common.marks import Marks
 from analytics.monitors.common.state import Array
 from analytics.monitors.fouling import parameters as p
 from analytics.monitors.fouling.blocks import DUTY, LOADS, OWN, RESISTANCE, Block, Stretch
-from analytics.monitors.fouling.campaigns import CLOCK, FILTERED, Habits, History, Outlook, first_deposit, outlook
+from analytics.monitors.fouling.campaigns import FILTERED, Habits, History, Outlook, first_deposit, outlook
 from analytics.monitors.fouling.instruments import Reconciler
 from analytics.monitors.fouling.level import CleanLevel
 from analytics.monitors.fouling.phases import Timing
@@ -195,9 +195,9 @@ class Pass:
         if state.surface is None:
             state.surface = SurfaceModel.begin(self.model, means, min(math.hypot(*offsets), 0.3), state.boundary)
             state.offsets = offsets
-        surface, doubt = state.surface, state.instruments.doubt
+        surface, residual_error = state.surface, state.instruments.residual_error
         sensitive = math.hypot(*offsets) > max(p.SENSITIVE * math.hypot(*state.offsets), p.LEAST_SENSITIVE)
-        teaches = not excluded and doubt < 2 * surface.noise + 0.01
+        teaches = not excluded and residual_error < 2 * surface.noise + 0.01
         self._filter(surface, block, means, offsets, baseline=baseline, teaches=teaches)
         state.boundary = Boundary(history.clock / 3600, time, time)
         state.paused, state.cleaned, state.unlogged = False, False, 0.0
@@ -213,7 +213,7 @@ class Pass:
             robust = partial(first_deposit, self.model, surface, history)
             rewind = state.level.follow(surface, jump, block.seconds / 3600, pinched / 3600, robust)
         deposit = shown_deposit(state)
-        if doubt > p.UNJUDGED:
+        if residual_error > p.UNJUDGED:
             history.doubtful = True
         elif not excluded:
             means[OWN:] = means[OWN:] if teaches else np.nan  # the kind's own figures rest on the meters as they read
@@ -244,7 +244,9 @@ class Pass:
         state.offsets = state.offsets + np.clip(unusual, -0.05, 0.05) / min(surface.blocks + 1, p.NOISE_MEMORY)
         state.far = abs(math.log(phi[:3].sum() / surface.usual[:3].sum()))
         systematic = float(unusual @ unusual) + (p.FAR_LOAD * state.far**2) ** 2
-        variance = block.variance + p.READING_NOISE**2 * float(effects @ effects) + (state.instruments.doubt / 4) ** 2
+        variance = (
+            block.variance + p.READING_NOISE**2 * float(effects @ effects) + (state.instruments.residual_error / 4) ** 2
+        )
         variance += max(p.BLOCK / 1000 / block.seconds - 1, 0) * (p.WHITE * surface.noise / 2) ** 2
 
         state.pauses += state.paused
@@ -324,7 +326,7 @@ class Pass:
         if not cleaned or boundary.stopped <= history.start:
             return history
         clock, whole = 3600 * boundary.hours, replace(history)
-        later = history.blocks[:, CLOCK] > clock + 1 if len(history.blocks) else np.empty(0, bool)
+        later = history.is_after(clock)
         history.end, history.clock, history.blocks = boundary.stopped, clock, history.blocks[~later]
         self._end_campaign()
         fresh = self._begin_campaign(boundary.resumed + (boundary.stopped == boundary.resumed), clock, boundary.stopped)
@@ -337,7 +339,7 @@ class Pass:
             return 3600 * jump.boundary.hours
         pause = self.state.last_pause
         if pause > history.origin and 0 <= surface.changed - pause / 3600 + 1 <= p.LASTING_HOURS + 1:
-            since = history.blocks[history.blocks[:, CLOCK] > pause + 1] if len(history.blocks) else history.blocks
+            since = history.blocks[history.is_after(pause)]
             if (
                 len(since)
                 and since[: p.LASTING_BLOCKS, FILTERED].min() < 1.25 * p.CLEANING_GAIN * surface.clean * surface.scale
@@ -348,7 +350,7 @@ class Pass:
 
     def _watch_drop(self, surface: SurfaceModel, jump: Jump) -> None:
         state, size = self.state, jump.after - jump.before
-        if state.instruments.doubt > p.DROP / 4:
+        if state.instruments.residual_error > p.DROP / 4:
             return
         if state.drop:
             if surface.state[DEPOSIT] < state.drop.before + state.drop.size / 2 and jump.blocks > 1:

@@ -45,7 +45,7 @@ class Reconciler:
     """Each mismatch as it was expected in the newest block, with its standard deviation."""
     correction: Array = field(default_factory=lambda: np.zeros(PHYSICAL.stop))
     """What the faulty instrument adds to the table's columns."""
-    doubt: float = 0.0
+    residual_error: float = 0.0
     """The 95 % bound on the error that is left after the correction, as a share of the resistance."""
     course: tuple[float, float, float] = (0.0, math.nan, 0.0)
     """The hour, the deposit and its rate when the instruments last agreed."""
@@ -53,7 +53,7 @@ class Reconciler:
     """A pause has come since then, so the deposit may have gone."""
     evidence: Array = field(default_factory=lambda: np.zeros(1))
     weight: float = 0.0
-    chances: Array = field(default_factory=lambda: np.empty(0))
+    probabilities: Array = field(default_factory=lambda: np.empty(0))
     """That each instrument is the faulty one; empty while they agree."""
 
     def reconcile(
@@ -78,12 +78,12 @@ class Reconciler:
         means[RESISTANCE] += means[LONE] * self.usual[0] * model.surface.balance_tolerance / 2
         self.correction, largest = np.zeros(PHYSICAL.stop), float(np.abs(gaps).max())
         if means[LONE] > 0.9 or means[LONE] < -0.9:  # a side that drops out does not make the other right
-            self.doubt *= 0.98
+            self.residual_error *= 0.98
         else:
-            self.doubt = 0.0
+            self.residual_error = 0.0
         if largest < 1:
             self.course, self.paused, self.evidence, self.weight = course, False, np.zeros(1), 0.0
-        self.chances = np.empty(0)
+        self.probabilities = np.empty(0)
         if largest > 1.5:
             self._attribute(model, block, means, gaps, min(largest / 1.5 - 1, 1), deposits, noise)
             means[PHYSICAL] -= self.correction
@@ -110,7 +110,7 @@ class Reconciler:
         odds -= np.log1p((errors / p.USUAL_FAULT) ** 2) + np.where(can_be_far, 0, (errors / p.LARGEST_FAULT) ** 2)
         odds[leverage < 1e-4] = -np.inf
         if not np.isfinite(odds).any():
-            self.doubt = abs(float(gaps[0] * self.spread[0])) * model.surface.balance_tolerance
+            self.residual_error = abs(float(gaps[0] * self.spread[0])) * model.surface.balance_tolerance
             return
         corrections = np.clip(block.effects[:, PHYSICAL] * errors[:, None], -10, 10) * share
         found = np.nan_to_num(deposits(means[PHYSICAL] - corrections))
@@ -124,11 +124,11 @@ class Reconciler:
             fit = _student(np.maximum((found - most) / above, np.maximum((least - found) / (2 * noise), 0)))
             self.evidence, self.weight = self.evidence + weight * fit, self.weight + weight
             odds = odds + 1.5 * self.evidence / (self.weight + 1)
-        chances = np.exp(odds - odds.max())
-        self.chances = chances / chances.sum()
-        self.correction = self.chances @ corrections
-        scatter = math.sqrt(float(self.chances @ (found - self.chances @ found) ** 2))
-        self.doubt = min(math.hypot(2 * scatter, 0.25 * self.correction[RESISTANCE]), 3.0)
+        probabilities = np.exp(odds - odds.max())
+        self.probabilities = probabilities / probabilities.sum()
+        self.correction = self.probabilities @ corrections
+        scatter = math.sqrt(float(self.probabilities @ (found - self.probabilities @ found) ** 2))
+        self.residual_error = min(math.hypot(2 * scatter, 0.25 * self.correction[RESISTANCE]), 3.0)
 
 
 def excess(mismatch: Floats, usual: Floats) -> Floats:

@@ -65,7 +65,7 @@ class State:
 
 
 class SurfaceMonitor(Monitor[E, State]):
-    version = 2
+    version = 3
     step = MINUTE
     reasons: ClassVar[Mapping[int, str]] = texts.REASONS
     least_flux: ClassVar[float]
@@ -239,12 +239,12 @@ class SurfaceMonitor(Monitor[E, State]):
             self.state.latest = {name: figure for name, figure in figures.items() if math.isfinite(figure)}
             self.state.latest_time = int(times[rows[-1]])
 
-    def _suspects(self, chances: Floats, imbalance: float) -> str:
+    def _suspects(self, probabilities: Floats, imbalance: float) -> str:
         if abs(imbalance) > math.log(p.DEAD_SIDE) / 2:
             return self.sides()[imbalance > 0]
-        likely = [number for number in np.argsort(-chances)[:3].tolist() if chances[number] > 0.15]
+        likely = [number for number in np.argsort(-probabilities)[:3].tolist() if probabilities[number] > 0.15]
         roles = [self.model.instruments[number].role for number in likely]
-        return self.signal_names(*roles) if chances[likely].sum() > 0.6 else ""
+        return self.signal_names(*roles) if probabilities[likely].sum() > 0.6 else ""
 
     def _summarise(self) -> Campaign | None:
         estimator, model = self.state.estimator, self.model
@@ -317,7 +317,7 @@ class SurfaceMonitor(Monitor[E, State]):
             said = verdict.no_estimate(Reason.CALIBRATING if results else state.reason, state.preprocessor.missing)
         suspects = state.preprocessor.checks.faulty()
         if parted:
-            suspects.append(self._suspects(instruments.chances, state.imbalance) or ", ".join(parted))
+            suspects.append(self._suspects(instruments.probabilities, state.imbalance) or ", ".join(parted))
         action = verdict.action(self._cleaning(), ", ".join(suspects), facts)
         hints = [
             *state.coverage.hints(verdict.cures(state.lacked, self.equipment)),
@@ -352,12 +352,16 @@ class SurfaceMonitor(Monitor[E, State]):
 
     def errors(self) -> dict[str, float]:
         """The 95 % bound on each figure of the newest estimate, as a share, from the instruments' stated accuracy."""
-        now, columns, doubt = self.current, self.state.estimator.errors, self.state.estimator.instruments.doubt
+        now, columns, residual_error = (
+            self.current,
+            self.state.estimator.errors,
+            self.state.estimator.instruments.residual_error,
+        )
         if not columns:
             return {}
-        errors = dict.fromkeys(("u", "ua", "deviation"), math.hypot(columns[RESISTANCE], doubt))
+        errors = dict.fromkeys(("u", "ua", "deviation"), math.hypot(columns[RESISTANCE], residual_error))
         errors |= dict.fromkeys(("u_clean", "ua_clean"), now.get("clean_error", 0.0))
-        errors["duty"] = math.hypot(columns[DUTY], doubt)
+        errors["duty"] = math.hypot(columns[DUTY], residual_error)
         difference = now.get("temperature_difference", math.inf)
         errors["temperature_difference"] = 2**0.5 * self.equipment.accuracy.temperature / difference
         for name, error in zip(self.model.own, columns[OWN:], strict=True):

@@ -1,4 +1,4 @@
-"""Every tunable number of the fouling monitor, with its meaning and its origin. docs/fouling.md has the model.
+"""Every tunable number of the fouling monitor, with its meaning and its origin. See docs/fouling-model.md.
 
 "Assumed" is engineering judgement. "Simulated" was chosen on simulated plants, and "measured" with public logs of a
 chiller, a condenser and two district-heating substations in view. Spreads are standard deviations.
@@ -22,10 +22,8 @@ BLOCK = 30 * MINUTE  # their length; short against fouling, long against the lag
 FIRST_BLOCK = 3 * MINUTE  # the length of the first one after a pause, so that an estimate comes soon; assumed
 LASTING_HOURS, LASTING_BLOCKS = 3.0, 6  # for so long a level must hold before anything rests on it; assumed
 PINCHED = 0.2  # no level rests on a day in which this share of the running was too near a cross; assumed
-SENSITIVE, LEAST_SENSITIVE = (
-    1.6,
-    0.03,
-)  # so is a block that offsets move this much more than usual, and so far; measured
+SENSITIVE = 1.6  # a block is sensitive if the thermometers' offsets move it this many times more than usual; measured
+LEAST_SENSITIVE = 0.03  # and by at least this share of its resistance; measured
 LASTING_NOISE = 0.02  # above this scatter, more blocks are needed in proportion to the variance; measured
 
 # The clean resistance. Figures are shares of it.

@@ -82,8 +82,8 @@ class RunningClock:
         gaps[0] |= not seen
         spans = steps * (running & before & ~gaps)
         clock = self.clock + np.cumsum(spans)
-        standing = self.idle + np.cumsum(steps * (~before & ~(running & gaps)))
-        idle = standing - np.maximum.accumulate(np.where(before, standing, 0))
+        idle_sum = self.idle + np.cumsum(steps * (~before & ~(running & gaps)))
+        idle = idle_sum - np.maximum.accumulate(np.where(before, idle_sum, 0))
         last_running = np.maximum.accumulate(np.concatenate(([self.last_running], np.where(running, times, -(2**60)))))
         away = times - last_running[:-1]
         started = np.maximum.accumulate(np.where(running & ~before & (away >= p.RESTART), times, self.started))

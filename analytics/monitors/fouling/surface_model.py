@@ -1,4 +1,4 @@
-"""The statistical model of a surface, solved by a bank of Kalman filters. docs/fouling.md states it in words.
+"""The statistical model of a surface, solved by a bank of Kalman filters. See docs/fouling-model.md.
 
     1/UA = β·φ(load) + deposit + misfit(load) + wander(time) + noise
 
@@ -6,8 +6,8 @@
 One more term falls with the duty, as an offset between thermometers does. The deposit grows smoothly between change
 points, and the noise is Student's t.
 
-Each filter of the bank is one account of the last change point: none, the onset of fast growth, or a jump followed by
-slow or by fast growth. The most probable one is shown, and it is accepted once it has lasted.
+Each filter of the bank is one hypothesis about the last change point: none, the onset of fast growth, or a jump
+followed by slow or by fast growth. The most probable one is shown, and it is accepted once it has lasted.
 
 Resistances are in units of `scale`, and times in hours of running.
 """
@@ -160,10 +160,10 @@ class SurfaceModel:
         return hours >= times * p.LASTING_HOURS and blocks >= more * p.LASTING_BLOCKS
 
     def spread(self, index: int) -> float:
-        """The standard deviation of one state, over all accounts of the last change point."""
-        chances = np.exp(self.info[:, SCORE])
+        """The standard deviation of one state, over all hypotheses about the last change point."""
+        probabilities = np.exp(self.info[:, SCORE])
         variances = self.covariance[:, index, index] + (self.mean[:, index] - self.state[index]) ** 2
-        return math.sqrt(max(float(chances @ variances / chances.sum()), 0))
+        return math.sqrt(max(float(probabilities @ variances / probabilities.sum()), 0))
 
     def learn(
         self,
@@ -235,8 +235,8 @@ class SurfaceModel:
         self.blocks += 1
         if teaches:
             pace = max(2 / (self.blocks + 8), 1 / p.NOISE_MEMORY) * np.minimum(2 * scatter / totals, 1)
-            surprise = (p.DOF + 1) * squares / (p.DOF + squares) * 1.2 - 1
-            info[:, NOISE] = np.maximum(info[:, NOISE] * np.sqrt(1 + pace * surprise), p.LEAST_NOISE)
+            excess = (p.DOF + 1) * squares / (p.DOF + squares) * 1.2 - 1
+            info[:, NOISE] = np.maximum(info[:, NOISE] * np.sqrt(1 + pace * excess), p.LEAST_NOISE)
         info[:, BLOCKS] += 1
 
         scores = info[:, SCORE].tolist()
@@ -250,7 +250,7 @@ class SurfaceModel:
         self.hours, self.last_load, self.best = hours, load, int(self.info[:, SCORE].argmax())
 
     def accept(self) -> Jump | None:
-        """Make the best account the standing one, if it is sure and has lasted. Returns its jump, if that is new."""
+        """Accept the most probable hypothesis, if it is sure and has lasted. Returns its jump, if that is new."""
         best, pending = self.best, self.pending
         if not best:
             return None
@@ -264,20 +264,20 @@ class SurfaceModel:
         self.best = 0
         return jump if pending else None
 
-    def anchor(self, index: int, target: float = 0.0, doubt: float = 0.0) -> float:
+    def anchor(self, index: int, target: float = 0.0, tolerance: float = 0.0) -> float:
         """Take one state, the deposit or its value at the start, to be `target`. Returns how far the level moved.
 
-        `doubt` is how far it may truly be off. As far as the load's slopes cannot explain its value, the level held a
-        deposit, which counts as wall.
+        `tolerance` is how far it may truly be off. As far as the load's slopes cannot explain its value, the level
+        held a deposit, which counts as wall.
         """
         self.info[self.info[:, RESUMED] != self.info[self.best, RESUMED], SCORE] = _HOPELESS
         before, value = self.clean, float(self.state[index]) - target
-        if value**2 > 4 * (self.covariance[self.best, index, index] + p.CLEAN_START**2 + doubt**2):
+        if value**2 > 4 * (self.covariance[self.best, index, index] + p.CLEAN_START**2 + tolerance**2):
             shift = np.zeros(len(self.state))
             shift[[WALL, DEPOSIT, START]] = -1 / self.wall, 1, 1
             self.covariance = self.covariance + 100 * value**2 * np.outer(shift, shift)
         links = self.covariance[:, index]
-        gains = links / (links[:, [index]] + p.CLEAN_START**2 + doubt**2)
+        gains = links / (links[:, [index]] + p.CLEAN_START**2 + tolerance**2)
         self.mean = self.mean - gains * (self.mean[:, [index]] - target)
         self.covariance = self.covariance - gains[:, :, None] * links[:, None, :]
         return self.clean / before - 1

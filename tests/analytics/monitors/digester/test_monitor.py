@@ -292,7 +292,7 @@ def test_means_over_a_switching_pump_give_no_psi_and_say_why():
     site = plant(FARM, (*WATER, "pump"))
     status = analyze_unit(site.equipment[0], site, daily, units).status
     assert "psi" not in status.results
-    assert "of the running time" in Language().say(status.hints[0])
+    assert "of the time in which the unit ran" in Language().say(status.hints[0])
     assert "starts and stops" in Language().say(status.hints[0])
 
 
