@@ -83,7 +83,8 @@ def with_calculated(
     """
     collected, inputs = plant.device_signals() if plant.calculated else {}, dict(samples)
     for name in {name for names in measured_inputs(plant.calculated).values() for name in names} & samples.keys():
-        own, meant = units.get(name, ""), collected[name].unit if name in collected else ""
+        own = units.get(name) or plant.units.get(name, "")
+        meant = collected[name].unit if name in collected else ""
         if own and meant and convertible(own, meant):
             convert, series = conversion(own, meant), samples[name]
             inputs[name] = Series(series.times, series.values * convert.scale + convert.offset, series.quality)

@@ -84,6 +84,8 @@ def test_one_formula_uses_another_and_a_column_is_converted_to_the_devices_unit(
     samples, units = with_calculated(plant, {"F": series([3000])}, {"F": "kg/h"})
     assert {name: each.values[0] for name, each in samples.items()} == pytest.approx({"F": 3000, "A": 6, "B": 7})
     assert units == {"F": "kg/h", "A": "t/h", "B": ""}
+    bare = plant.model_copy(update={"units": {"F": "kg/h"}})  # a column with no unit, which the plant file gives one
+    assert with_calculated(bare, {"F": series([3000])}, {"F": ""})[0]["A"].values[0] == pytest.approx(6)
 
 
 @pytest.mark.parametrize(
