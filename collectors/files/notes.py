@@ -1,4 +1,4 @@
-"""The account of what was skipped and assumed."""
+"""The notes on what was skipped and assumed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

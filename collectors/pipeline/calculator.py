@@ -17,6 +17,7 @@ from plant.core.clock import MINUTE, NEVER, SECOND, Clock
 from plant.core.errors import StoreError
 from plant.core.samples import Block, Quality, Sample, Series, Signal
 from plant.storage.series.merging import as_block, joined
+from plant.storage.series.spans import Span
 from plant.storage.series.store import SeriesStore
 
 log = logging.getLogger(__name__)
@@ -27,8 +28,6 @@ _SLOW_POLL = 5 * SECOND
 """How long past its slot the sample of a polled device is waited for."""
 _STORING = SECOND
 _ROWS_A_STEP = 20_000
-
-Span = tuple[int, int]
 
 
 class Formulas:

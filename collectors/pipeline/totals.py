@@ -42,12 +42,12 @@ class Counter:
     """The track is from other settings, and holds only if the next reading continues it."""
     _before_leap: Track | None = None
     """The track before the last rollover, or the last rise that was unusual but within reach."""
-    _doubted: list[Track] = field(default_factory=list)
+    _unconfirmed: list[Track] = field(default_factory=list)
     _step: float = 0.0
     _tick: float = 0.0
 
     def total(self, number: float, time: int | None = None) -> float:
-        """The total for this reading; NaN while it is in doubt."""
+        """The total for this reading; NaN while it is not confirmed."""
         self._tick = tick = time / self.period if time is not None and self.period else self._tick + 1
         track = self.track
         if track and (rise := self._rise(track, number)) <= self._reach(track, number, tick):
@@ -60,9 +60,9 @@ class Counter:
         elif number and (earlier := self._returned_to(number)):
             self.left, self._before_leap, self._step = track if earlier is self.left else self.left, None, 0.0
             return self._advance(earlier, number, self._rise(earlier, number))
-        if self.track is None and (number or self._doubted):
+        if self.track is None and (number or self._unconfirmed):
             return self._take(number, 0.0)
-        return self._doubt(number)
+        return self._await_confirmation(number)
 
     def rescale(self, factor: float) -> None:
         """The meter has moved its decimal point, so that its numbers are this many times what they were."""
@@ -102,7 +102,7 @@ class Counter:
         return self._take(number, track.carried + (self.span or 0) * (number < track.number))
 
     def _take(self, number: float, carried: float) -> float:
-        self.track, self._doubted, self.provisional = Track(number, carried, self._tick), [], False
+        self.track, self._unconfirmed, self.provisional = Track(number, carried, self._tick), [], False
         return number + carried
 
     def _returned_to(self, number: float) -> Track | None:
@@ -114,17 +114,19 @@ class Counter:
                 return track
         return None
 
-    def _doubt(self, number: float) -> float:
-        doubted = self._doubted
-        if doubted and not self._follows(doubted[-1], number):
-            doubted.clear()
-        doubted.append(Track(number, 0.0, self._tick))
-        del doubted[1:-_NEAR]
+    def _await_confirmation(self, number: float) -> float:
+        unconfirmed = self._unconfirmed
+        if unconfirmed and not self._follows(unconfirmed[-1], number):
+            unconfirmed.clear()
+        unconfirmed.append(Track(number, 0.0, self._tick))
+        del unconfirmed[1:-_NEAR]
         if self.track is None:
             return math.nan
-        track, first, old_pace = self.track, doubted[0], self.pace
+        track, first, old_pace = self.track, unconfirmed[0], self.pace
         if rising := number != first.number:
-            self.pace = max(self._rise(doubted[-2], number) / max(self._tick - doubted[-2].tick, 1), old_pace or 0)
+            self.pace = max(
+                self._rise(unconfirmed[-2], number) / max(self._tick - unconfirmed[-2].tick, 1), old_pace or 0
+            )
         carried, ordinary = self._explain(track, first, old_pace)
         if not self._confirmed(track, ordinary, old_pace is None):
             self.pace = old_pace
@@ -136,9 +138,9 @@ class Counter:
         return self._take(number, carried + (self.span or 0) * (number < first.number))
 
     def _confirmed(self, track: Track, ordinary: bool, new: bool) -> bool:
-        """Whether the doubted readings have lasted long enough. Rising ones prove more than a stuck one."""
-        first, last, count = self._doubted[0], self._doubted[-1], len(self._doubted)
-        if (distinct := len({each.number for each in self._doubted})) > 1:
+        """Whether the unconfirmed readings have lasted long enough. Rising ones prove more than a stuck one."""
+        first, last, count = self._unconfirmed[0], self._unconfirmed[-1], len(self._unconfirmed)
+        if (distinct := len({each.number for each in self._unconfirmed})) > 1:
             if ordinary:
                 at_new_pace = self._rise(track, first.number) <= self._reach(track, first.number, first.tick)
                 needed = 2 if new or at_new_pace else 3
@@ -150,7 +152,7 @@ class Counter:
         return count >= (5 if ordinary else _NEAR) and last.number + 1 != self.span
 
     def _follows(self, earlier: Track, number: float) -> bool:
-        """Whether two doubted readings can lie on one track, even at a pace that is new."""
+        """Whether two unconfirmed readings can lie on one track, even at a pace that is new."""
         track = self.track or earlier
         jump = min(abs(earlier.number - track.number), self._rise(track, earlier.number))
         most = max(self._reach(earlier, number, self._tick), 4 * min(jump, max(abs(earlier.number), 1000)))

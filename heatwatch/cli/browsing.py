@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from collectors.service import chosen_devices
 from collectors.sources.opcua.browsing import walk
 from heatwatch.cli.commands.output import print_table
+from plant.config.fields import cause_of
 from plant.config.loader import load_plant
 from plant.config.pushed_devices import OpcUa
 from plant.core.errors import InputError
@@ -25,7 +26,7 @@ def server_from(target: str, name: str | None) -> OpcUa:
     try:
         return OpcUa.model_validate(table)
     except ValidationError as error:
-        raise InputError(f"the server's address: {error.errors()[0]['ctx']['error']}") from None
+        raise InputError(f"the server's address: {cause_of(error.errors()[0])}") from None
 
 
 def variables(server: OpcUa, node: str | None, depth: int, wanted: str, most: int) -> list[dict[str, Any]]:

@@ -11,6 +11,7 @@ from collectors.sources.modbus.probe import ORDERS, Meaning, Probed, matches, me
 from heatwatch.cli.commands.output import print_table
 from plant.config.device_signals import BIT_TABLES, register_number, width_of
 from plant.config.devices import AnyModbus, ModbusAscii, ModbusAsciiOverTcp, ModbusRtu, ModbusRtuOverTcp, ModbusTcp
+from plant.config.fields import cause_of
 from plant.config.loader import load_plant
 from plant.core.errors import InputError
 
@@ -58,8 +59,9 @@ def _validated(table: Mapping[str, object]) -> AnyModbus:
         return _MODELS[str(table["protocol"])].model_validate({**table, "signals": [{"name": "any", "address": 0}]})
     except ValidationError as error:
         details = error.errors()[0]
-        cause = details.get("ctx", {}).get("error") or details["msg"].replace("Input should", "must") + "."
-        cause = f"{table['protocol']} has no such setting." if details["type"] == "extra_forbidden" else cause
+        cause = (
+            f"{table['protocol']} has no such setting." if details["type"] == "extra_forbidden" else cause_of(details)
+        )
         raise InputError(f"{str(details['loc'][0]).replace('_', '-')}: {cause}") from None
 
 

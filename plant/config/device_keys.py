@@ -1,8 +1,9 @@
-"""The keys that devices of every protocol share, and what the collector must know of any device."""
+"""The keys that devices of every protocol and the store share, and what the collector must know of any device."""
 
 import re
 from pathlib import Path
 from typing import Annotated, ClassVar
+from urllib.parse import SplitResult, urlsplit
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
@@ -23,7 +24,33 @@ def _beside_the_plant_file(name: str, info: ValidationInfo) -> str:
     return str(((info.context or {}).get("folder", Path()) / name).absolute())
 
 
+def server_url(url: str, schemes: tuple[str, ...], example: str) -> SplitResult:
+    """The parts of a server's URL, which must have one of these schemes and hold no password."""
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in schemes and parts.hostname and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or not url.isprintable() or re.search(r"[?#]", url) or " " in parts.netloc:
+        raise ValueError(f'write it like "{example}".')
+    if "@" in parts.netloc:
+        raise ValueError("a password does not belong in the plant file. Use username, and a key that ends in _env.")
+    return parts
+
+
+def _http_server(url: str) -> str:
+    return server_url(url, ("http", "https"), "http://127.0.0.1:8086").geturl().rstrip("/")
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
+        raise ValueError('must be the name of an environment variable, like "INFLUX_TOKEN", and not the secret itself.')
+    return name
+
+
 Host = Annotated[str, AfterValidator(_host)]
+HttpServer = Annotated[str, AfterValidator(_http_server)]
+Variable = Annotated[str, AfterValidator(_variable)]
 FileName = Annotated[Name, AfterValidator(_beside_the_plant_file)]
 """Written relative to the plant file, and held as a full path."""
 

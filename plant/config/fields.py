@@ -16,7 +16,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
-from pydantic_core import CoreSchema, core_schema
+from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
 from plant.core import clock
 from plant.core.units import convertible, parse_quantity, split_quantity
@@ -33,6 +33,15 @@ class Section(BaseModel):
             keys = [field.alias or name for name, field in cls.model_fields.items()]
             info.context.setdefault("keys", {})[id(table)] = keys
         return table
+
+
+def cause_of(error: ErrorDetails) -> str:
+    """What pydantic found wrong with one value, as a sentence that follows the key's name."""
+    if error["type"] == "missing":
+        return "is missing. Add it."
+    if error["type"] == "value_error":
+        return str(error["ctx"]["error"])
+    return error["msg"].replace("Input should", "must") + "."
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from plant.config.fields import Section
+from plant.config.fields import Section, cause_of
 from plant.config.model import Plant, time_zone
 from plant.config.secrets import export_secrets
 from plant.core.errors import InputError
@@ -168,18 +168,14 @@ def _cause(error: ErrorDetails, keys: list[str]) -> str:
             if nearest:
                 return f'unknown key. Did you mean "{nearest[0]}"?'
             return "unknown key. " + (f"The keys here are: {', '.join(keys)}." if keys else "Remove it.")
-        case "missing":
-            return "is missing. Add it."
         case "union_tag_not_found":
             return f"{context['discriminator']} is missing. Add it."
         case "union_tag_invalid":
             return f"{context['discriminator']} cannot be {context['tag']!r}. Use one of {context['expected_tags']}."
-        case "value_error":
-            return str(context["error"])
         case "too_short" if context.get("min_length") == 1:
             return "must have at least one entry. Add one."
         case "tuple_type":
             return "must be a list. For a list of tables, write the heading in double brackets."
         case "model_type" | "model_attributes_type" | "dict_type":
             return "must be a table of keys."
-    return error["msg"].replace("Input should", "must") + "."
+    return cause_of(error)

@@ -2,14 +2,12 @@
 
 import re
 from typing import Annotated, Any, ClassVar, Literal, Self
-from urllib.parse import SplitResult, urlsplit
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from plant.config.device_keys import Device, FileName, Host, Period, Timeout
+from plant.config.device_keys import Device, FileName, Host, HttpServer, Period, Timeout, Variable, server_url
 from plant.config.device_signals import DeviceSignal
 from plant.config.fields import Name, Quantity, Section
-from plant.config.store import Variable
 
 _NODE = re.compile(r"(?:ns=(\d{1,5});|nsu=[^;]+;)?(?:i=(\d{1,10})|s=.+|b=.+|g=[\da-fA-F]{8}(?:-?[\da-fA-F]{4}){6})")
 
@@ -19,25 +17,8 @@ def _go_together(table: Section, first: str, second: str) -> None:
         raise ValueError(f"{first} and {second} go together. Give both or neither.")
 
 
-def _server(url: str, schemes: tuple[str, ...], example: str) -> SplitResult:
-    try:
-        parts = urlsplit(url)
-        valid = parts.scheme in schemes and parts.hostname and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid or not url.isprintable() or re.search(r"[?#]", url) or " " in parts.netloc:
-        raise ValueError(f'write it like "{example}".')
-    if "@" in parts.netloc:
-        raise ValueError("a password does not belong in the plant file. Use username, and a key that ends in _env.")
-    return parts
-
-
-def _http_server(url: str) -> str:
-    return _server(url, ("http", "https"), "http://127.0.0.1:8086").geturl().rstrip("/")
-
-
 def _opc_server(url: str) -> str:
-    parts = _server(url, ("opc.tcp",), "opc.tcp://plc1:4840/")
+    parts = server_url(url, ("opc.tcp",), "opc.tcp://plc1:4840/")
     return url if parts.port else parts._replace(netloc=f"{parts.netloc.rstrip(':')}:4840").geturl()
 
 
@@ -219,7 +200,7 @@ class InfluxSource(Device):
     usual: ClassVar[tuple[str, ...]] = ("history", "period", "token_env")
 
     protocol: Literal["influxdb"]
-    url: Annotated[str, AfterValidator(_http_server)]
+    url: HttpServer
     """The server, like `"http://127.0.0.1:8086"`."""
     database: Name
     """The database, or the bucket of InfluxDB 2, that another program fills."""

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from plant.config.device_signals import ModbusSignal
+from plant.config.fields import cause_of
 from plant.core.errors import InputError
 from plant.tabular.encodings import decode
 from plant.tabular.workbooks import is_workbook, opened_workbook
@@ -64,9 +65,8 @@ def _signals(content: bytes, path: str) -> list[ModbusSignal]:
             signals.append(_signal(row, columns))
         except ValidationError as error:
             for details in error.errors():
-                cause = details.get("ctx", {}).get("error") or details["msg"].replace("Input should", "must") + "."
-                cause = "is missing. Add it." if details["type"] == "missing" else cause
-                problems.append(", ".join([f"{path}, row {number}", *map(str, details["loc"][:1])]) + f": {cause}")
+                place = ", ".join([f"{path}, row {number}", *map(str, details["loc"][:1])])
+                problems.append(f"{place}: {cause_of(details)}")
         except ValueError as error:
             problems.append(f"{path}, row {number}: {error}")
     if len(problems) > _ERRORS_SHOWN:

@@ -2,10 +2,10 @@
 
 import re
 from typing import Annotated, Any
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from plant.config.device_keys import HttpServer, Variable
 from plant.config.fields import Duration, Name, Quantity, Section
 
 _BYTES = {"kb": 10**3, "mb": 10**6, "gb": 10**9, "tb": 10**12, "kib": 2**10, "mib": 2**20, "gib": 2**30, "tib": 2**40}
@@ -19,36 +19,14 @@ def _size(text: Any) -> int:
     return size
 
 
-def _server(url: str) -> str:
-    try:
-        parts = urlsplit(url)
-        valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        valid = False
-    if not valid or re.search(r"[\s?#]", url):
-        raise ValueError('write it like "http://127.0.0.1:8086".')
-    if "@" in parts.netloc:
-        raise ValueError("a password does not belong in the plant file. Use `username` and `token_env`.")
-    return url.rstrip("/")
-
-
-def _variable(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
-        raise ValueError('must be the name of an environment variable, like "INFLUX_TOKEN", and not the secret itself.')
-    return name
-
-
 def _at_least_a_day(seconds: float) -> float:
     if seconds < 86_400:
         raise ValueError('must be a day or more, like "400 days". Leave it out to keep every sample.')
     return seconds
 
 
-Variable = Annotated[str, AfterValidator(_variable)]
-
-
 class InfluxDB(Section):
-    url: Annotated[str, AfterValidator(_server)]
+    url: HttpServer
     """The server, like `http://127.0.0.1:8086`."""
     database: Name
     """The database, or the bucket of InfluxDB 2. Give each plant its own."""

@@ -37,8 +37,8 @@ def find_time_columns(sheet: Sheet) -> list[TimeColumns]:
     trial.notes = Notes()
     try:
         own = _own_times(trial)[0]
-    except Unsettled as doubt:
-        if doubt.option != "time_column" or sheet.options.time_column:
+    except Unsettled as error:
+        if error.option != "time_column" or sheet.options.time_column:
             raise
         own = TimeColumns(None)
     counter = _row_numbers(sheet)

@@ -15,6 +15,7 @@ from plant.core.errors import InputError, StoreError
 from plant.core.samples import Floats, Quality, Times
 from plant.i18n.phrases import N_
 from plant.storage.series.influx.client import Client, NoDatabase, Refusal, Table, TooWide
+from plant.storage.series.influx.tables import quoted
 
 UNREACHABLE = N_("InfluxDB cannot be reached, or does not answer. Check the url, and that it runs.")
 DENIED = N_("InfluxDB refuses the password or token. Check username and token_env, and the right to read.")
@@ -94,9 +95,9 @@ class Database:
 
     def _ask(self, places: Sequence[int], selector: str, rest: str) -> list[Table]:
         device, first = self.device, self.device.signals[places[0]]
-        fields = ", ".join(f"{selector.format(_name(device.signals[place].field))} AS f{place}" for place in places)
-        source = ".".join(map(_name, filter(None, [device.retention_policy, first.measurement])))
-        tags = "".join(f"{_name(key)} = {_text(value)} AND " for key, value in first.tags.items())
+        fields = ", ".join(f"{selector.format(quoted(device.signals[place].field))} AS f{place}" for place in places)
+        source = ".".join(map(quoted, filter(None, [device.retention_policy, first.measurement])))
+        tags = "".join(f"{quoted(key)} = {_text(value)} AND " for key, value in first.tags.items())
         try:
             return self._client.ask(f"SELECT {fields} FROM {source} WHERE {tags}{rest}", epoch="ns")
         except TooWide:
@@ -145,10 +146,6 @@ def _columns(place: int, tables: list[Table]) -> Iterator[tuple[Table, list[int]
 
 def _between(start: int, end: int) -> str:
     return f"time > {start} AND time <= {end}"
-
-
-def _name(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def _text(text: str) -> str:
