@@ -26,7 +26,7 @@ class SimulatedSprayDryer(SimulatedCycles):
         "JT601": Instrument("kW", 0.3, 0.1, 0),
     }
     cycle = 216.0
-    story = 2 * cycle + 75
+    story = 2 * cycle + 85  # the repair shows in the efficiency before the three days that its page opens with
     log_period = 30 * MINUTE
 
     def plant_file(self) -> str:
