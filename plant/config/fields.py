@@ -58,6 +58,16 @@ class Quantity:
         return parse_quantity(str(text), self.unit, difference=self.difference)
 
 
+@dataclass(frozen=True)
+class FromText:
+    """A field that is written as one text, whatever type `parse` turns that into."""
+
+    parse: Callable[[Any], Any]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.parse, handler(source))
+
+
 class Constant(tuple[str, ...]):
     """A fixed value in place of a role's signals. It holds no names, but is true, as the role is given."""
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from plant.config.fields import Instant, Quantity, Role
+from plant.config.fields import FromText, Instant, Quantity, Role
 
 Shape = Literal["value", "list", "mapping", "role", "secret", "file", "table", "tables"]
 
@@ -84,6 +84,8 @@ def _key(name: str, doc: str, info: FieldInfo) -> Key:
         return Key(shape="file", **common)
     if any(isinstance(mark, Role) for mark in marks):
         return Key(shape="role", **common)
+    if any(isinstance(mark, FromText) for mark in marks):
+        return Key(shape="value", **common)
     shape: Shape = "value"
     if (origin := get_origin(kinds[0])) in (tuple, list, dict):
         shape = "mapping" if origin is dict else "list"

@@ -3,10 +3,10 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
 from plant.config.device_keys import HttpServer, Variable
-from plant.config.fields import Duration, Name, Quantity, Section
+from plant.config.fields import Duration, FromText, Name, Quantity, Section
 
 _BYTES = {"kb": 10**3, "mb": 10**6, "gb": 10**9, "tb": 10**12, "kib": 2**10, "mib": 2**20, "gib": 2**30, "tib": 2**40}
 
@@ -46,8 +46,8 @@ class Store(Section):
     retention: Annotated[Duration, AfterValidator(_at_least_a_day)] | None = None
     """How long samples are kept, like `"400 days"`. Rollups, baselines, campaigns and alarms stay.
     Leave it out to keep all."""
-    spool_limit: Annotated[int, BeforeValidator(_size)] = 2 * 10**9
-    """The disk space for samples that wait for the store, like `"2 GB"`. Beyond it the oldest are given up."""
+    spool_limit: Annotated[int, FromText(_size)] = Field("2 GB", validate_default=True)
+    """The disk space for samples that wait for the store. Beyond it the oldest are given up."""
     journal_url: str | None = None
     """A PostgreSQL journal, like `postgresql://heatwatch@db/heatwatch`. Leave it out for SQLite in the data folder.
     To enforce TLS, add `?sslmode=verify-full&sslrootcert=/etc/heatwatch/ca.pem`."""

@@ -1,20 +1,17 @@
 """Writes the reference pages from the plant file's models and the commands: `make docs`."""
 
-import ast
 import enum
-import inspect
-import itertools
 import json
 import re
-import textwrap
 import typing
 
 import typer
 from pydantic import BaseModel
 
 from heatwatch.cli.root import app
-from plant.config.fields import Quantity, Role
+from plant.config.fields import FromText, Quantity, Role
 from plant.config.model import Plant
+from plant.config.schema import field_docs
 from tests.support.needs import ROOT
 
 PLANT_FILE = """# The plant file
@@ -47,16 +44,6 @@ def _tidy(text):
     return " ".join((text or "").split()).replace("|", "\\|")
 
 
-def _field_docs(model):
-    found = {}
-    for parent in reversed(model.__mro__):
-        if parent.__module__.startswith("plant."):
-            for field, after in itertools.pairwise(ast.parse(textwrap.dedent(inspect.getsource(parent))).body[0].body):
-                if isinstance(field, ast.AnnAssign) and isinstance(after, ast.Expr):
-                    found[field.target.id] = after.value.value
-    return found
-
-
 def _title(model):
     words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", model.__name__).capitalize()
     words = re.sub("|".join(_NAMES), lambda match: _NAMES[match[0]], words)
@@ -67,6 +54,8 @@ def _marked(metadata):
     for marker in metadata:
         if isinstance(marker, Quantity):
             return "share, in %" if marker.unit == "fraction" else f"quantity, `{marker.unit}`"
+        if isinstance(marker, FromText):
+            return "text with a unit"
         if isinstance(marker, Role):
             return "signal, " + " or ".join(f"`{unit}`" for unit in marker.units)
     return None
@@ -99,8 +88,7 @@ def _kind(annotation, models, metadata=()):
 def _default(field):
     if field.is_required():
         return "required"
-    plain = isinstance(field.default, str | int | float) and field.default != ""
-    if not plain:
+    if not isinstance(field.default, str | int | float | tuple) or field.default in ("", ()):
         return ""
     unit = next((marker.unit for marker in field.metadata if isinstance(marker, Quantity)), None)
     if unit == "fraction":
@@ -111,7 +99,7 @@ def _default(field):
 def _section(model, done):
     """The model's table, then those of the tables in it."""
     done.append(model)
-    docs, inner = _field_docs(model), []
+    docs, inner = field_docs(model), []
     lines = [f"## {_title(model)}", "", *([_tidy(model.__doc__), ""] if model.__doc__ else [])]
     lines += ["| key | takes | default | meaning |", "|---|---|---|---|"]
     for name, field in model.model_fields.items():

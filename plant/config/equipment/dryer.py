@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from plant.config.bounds import Bounds, Power, Price, Speed
 from plant.config.equations import StillBedEquation, VibrationEquation
@@ -12,6 +12,7 @@ from plant.config.fields import (
     Area,
     Duration,
     FlowRole,
+    FromText,
     Length,
     Mass,
     PowerRole,
@@ -221,7 +222,7 @@ class Dryer(Equipment):
     """Likewise."""
     feed_density: Annotated[float, Field(gt=0), Quantity("kg/m^3")] | None = None
     """Of a feed that is metered by volume. Default: that of a slurry with the feed's moisture."""
-    heating_value: Annotated[tuple[float, str], BeforeValidator(_heating_value)] | None = None
+    heating_value: Annotated[tuple[float, str], FromText(_heating_value)] | None = None
     """Of the fuel, like "36 MJ/m^3" or "43 MJ/kg". Default: the lower value of natural gas, or of oil if by mass."""
     steam_pressure: Annotated[float, Field(ge=1e4, le=3.9e6), Quantity("Pa")] = 6e5
     """Of the heating steam. It gives the steam's latent heat."""

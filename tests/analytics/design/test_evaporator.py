@@ -62,7 +62,7 @@ def test_a_rougher_film_costs_more_pressure():
     assert drop(40) > 1.3 * drop(4)
 
 
-def test_the_monitors_tube_stays_close_to_the_march():
+def test_the_monitors_tube_stays_close_to_the_full_rating():
     random = np.random.default_rng(2)
     for _ in range(12):
         liquid = Liquid(name=random.choice(["apple-juice", "milk", "sugar-solution"]))

@@ -106,6 +106,12 @@ def test_roles_take_a_signal_a_list_or_a_constant(pages):
     assert list(unit["signals"].values())[:3] == [{"constant": "2,5 t/h"}, ["TT1", "TT2"], "TT2"]
 
 
+def test_a_heating_value_is_typed_with_its_unit(pages):
+    pages.open("/settings/equipment/new?kind=dryer")
+    pages.save(name="spray", heating_value="36,5 MJ/m^3", signals__air_inlet_temperature="TT1")
+    assert pages.site.plant.equipment[0].heating_value == (36.5e6, "m^3")
+
+
 def test_try_a_limit_fills_the_form(pages):
     pages.open("/settings/alarm/new?signal=TT2&equals=3,+17&suppress_when_stopped=true&delay=30+s")
     pages.save()
