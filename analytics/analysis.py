@@ -1,6 +1,5 @@
 """The whole analysis of samples in memory, storing nothing."""
 
-import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
@@ -17,7 +16,7 @@ from analytics.monitors.kinds import monitor_class
 from plant.calculation import with_calculated
 from plant.config.equipment.base import Equipment
 from plant.config.model import Plant
-from plant.core.errors import InputError
+from plant.core.errors import InputError, did_you_mean
 from plant.core.records import Advice, Alarm, Condition, Mark, Status
 from plant.core.samples import Block, Quality, Series, Signal
 from plant.i18n.phrases import Phrase
@@ -112,8 +111,7 @@ def missing_signals(equipment: Equipment, plant: Plant, present: Sequence[str]) 
     for role, source in monitor_class(equipment.kind).sources(equipment, plant).items():
         for name in source.signals:
             if name not in present and not source.optional:
-                nearest = difflib.get_close_matches(name, present, 1)
-                mend = f'Did you mean "{nearest[0]}"?' if nearest else "Name a signal or a column that exists."
+                mend = did_you_mean(name, present) or "Name a signal or a column that exists."
                 messages.append(f'equipment "{equipment.name}", signals, {role}: there is no "{name}". {mend}')
     return messages
 

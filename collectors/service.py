@@ -1,6 +1,5 @@
 """The collector: a thread for each line or connection, and a heartbeat."""
 
-import difflib
 import logging
 import socket
 import threading
@@ -22,7 +21,7 @@ from plant.config.devices import AnyDevice, by_line, line_of
 from plant.config.model import Plant
 from plant.core import clock
 from plant.core.clock import MINUTE, Clock
-from plant.core.errors import InputError, StoreError
+from plant.core.errors import InputError, StoreError, did_you_mean
 from plant.core.samples import Quality
 from plant.storage.folder import sole
 from plant.storage.heartbeat import as_post, write_heartbeat
@@ -158,7 +157,6 @@ def chosen_devices(plant: Plant, names: Collection[str]) -> tuple[AnyDevice, ...
     known = [device.name for device in plant.devices]
     for name in names:
         if name not in known:
-            nearest = difflib.get_close_matches(name, known, 1)
-            mend = f'Did you mean "{nearest[0]}"?' if nearest else f"It has: {', '.join(known) or 'none'}."
+            mend = did_you_mean(name, known) or f"It has: {', '.join(known) or 'none'}."
             raise InputError(f'--device: the plant file has no device "{name}". {mend}')
     return tuple(device for device in plant.devices if not names or device.name in names)

@@ -1,12 +1,11 @@
 """What the reader returns."""
 
-import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 from typing import TYPE_CHECKING
 
-from plant.core.errors import InputError
+from plant.core.errors import InputError, did_you_mean
 from plant.core.samples import Floats, Series, Times
 from plant.i18n.phrases import Phrase
 
@@ -115,7 +114,6 @@ def _find(file: str, wanted: str, names: list[str], units: Mapping[str, str]) ->
     ]
     if len(matches) == 1 and text.startswith(matches[0].casefold()):
         return matches[0]
-    nearest = difflib.get_close_matches(wanted, names, 1)
-    hint = f'Did you mean "{nearest[0]}"? ' if nearest else ""
     listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    hint = f"{did_you_mean(wanted, names)} ".lstrip()
     raise InputError(f'{file}: there is no column of numbers called "{wanted}". {hint}The file has: {listed}.')

@@ -1,6 +1,5 @@
 """`heatwatch check`: try everything that a plant file names, and say what to mend."""
 
-import difflib
 import math
 import tempfile
 from collections import defaultdict
@@ -25,7 +24,7 @@ from plant.config.devices import AnyDevice
 from plant.config.equipment.base import Equipment
 from plant.config.model import Plant
 from plant.core import clock
-from plant.core.errors import InputError, StoreError
+from plant.core.errors import InputError, StoreError, did_you_mean
 from plant.core.samples import Quality, Series, Signal
 from plant.core.units import conversion, convertible, known
 from plant.storage.heartbeat import Link, read_heartbeats
@@ -142,8 +141,8 @@ def _try_formulas(plant: Plant, signals: Mapping[str, Signal], report: CheckRepo
         if unknown and not plant.devices and not any(name in signals for name in each.inputs):
             report.findings.append(Finding(subject, "note", "None of its signals is stored: it waits for an import."))
         elif unknown:
-            nearest = difflib.get_close_matches(unknown[0], [name for name in names if name != each.name], 1)
-            mend = f'Did you mean "{nearest[0]}"?' if nearest else "Put a name with signs in brackets, like [FT-101]."
+            others = set(names) - {each.name}
+            mend = did_you_mean(unknown[0], others) or "Put a name with signs in brackets, like [FT-101]."
             report.findings.append(Finding(subject, "wrong", f'formula: there is no signal "{unknown[0]}". {mend}'))
         else:
             report.findings.append(Finding(subject, "ok", "Every signal of its formula exists."))

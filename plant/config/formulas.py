@@ -1,10 +1,11 @@
 """The formula of a calculated signal, parsed into a tree. It is never run as Python, and its size is bounded."""
 
-import difflib
 import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+
+from plant.core.errors import did_you_mean
 
 LONGEST = 1000
 """Characters."""
@@ -205,8 +206,7 @@ class _Parser:
 
     def _call(self, name: str) -> Call:
         if name not in FUNCTIONS:
-            nearest = difflib.get_close_matches(name, FUNCTIONS, 1)
-            mend = f'Did you mean "{nearest[0]}"?' if nearest else f"The functions are: {', '.join(FUNCTIONS)}."
+            mend = did_you_mean(name, FUNCTIONS) or f"The functions are: {', '.join(FUNCTIONS)}."
             raise ValueError(f'there is no function "{name[:40]}". {mend}')
         arguments = [self.condition()]
         while self._take(","):

@@ -1,12 +1,12 @@
 """A liquid in the plant file: a built-in one by name, or the user's own from constants or a table."""
 
-import difflib
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from plant.config.fields import Conductivity, Quantity, Section, Share, Temperature, TemperatureDifference
+from plant.core.errors import did_you_mean
 
 LIQUIDS = ("water", "sugar-solution", "apple-juice", "milk", "sunflower-oil", "slurry")
 GLYCOLS = ("ethylene-glycol", "propylene-glycol")
@@ -32,10 +32,10 @@ def _built_in(name: str) -> str:
     usual = "-".join(name.lower().replace("_", " ").split())
     usual = _OTHER_NAMES.get(usual, usual)
     if usual not in FLUIDS:
-        nearest = difflib.get_close_matches(usual, FLUIDS, 1, 0.5)
+        hint = did_you_mean(usual, FLUIDS, 0.5)
         raise ValueError(
             f"{name!r} is not a built-in liquid. "
-            + (f'Did you mean "{nearest[0]}"? ' if nearest else "")
+            + f"{hint} ".lstrip()
             + f"Use one of {', '.join(FLUIDS)}, or describe your own, "
             'like { specific_heat = "3900 J/(kg*K)", density = "1030 kg/m^3" }.'
         )

@@ -1,6 +1,5 @@
 """Read a plant file, and report everything that is wrong with it at once."""
 
-import difflib
 import re
 import tomllib
 from collections import defaultdict
@@ -16,7 +15,7 @@ from pydantic_core import ErrorDetails
 from plant.config.fields import Section, cause_of
 from plant.config.model import Plant, time_zone
 from plant.config.secrets import export_secrets
-from plant.core.errors import InputError
+from plant.core.errors import InputError, did_you_mean
 from plant.tabular.encodings import decode
 
 M = TypeVar("M", bound=Section)
@@ -164,10 +163,8 @@ def _cause(error: ErrorDetails, keys: list[str]) -> str:
     context = error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
-            nearest = difflib.get_close_matches(str(error["loc"][-1]), keys, 1, 0.5)
-            if nearest:
-                return f'unknown key. Did you mean "{nearest[0]}"?'
-            return "unknown key. " + (f"The keys here are: {', '.join(keys)}." if keys else "Remove it.")
+            otherwise = f"The keys here are: {', '.join(keys)}." if keys else "Remove it."
+            return "unknown key. " + (did_you_mean(str(error["loc"][-1]), keys, 0.5) or otherwise)
         case "union_tag_not_found":
             return f"{context['discriminator']} is missing. Add it."
         case "union_tag_invalid":

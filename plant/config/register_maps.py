@@ -1,7 +1,6 @@
 """A device's signals from a sheet: a row for each, with the keys of the plant file as columns."""
 
 import csv
-import difflib
 import io
 import re
 from pathlib import Path
@@ -11,7 +10,7 @@ from pydantic import ValidationError
 
 from plant.config.device_signals import ModbusSignal
 from plant.config.fields import cause_of
-from plant.core.errors import InputError
+from plant.core.errors import InputError, did_you_mean
 from plant.tabular.encodings import decode
 from plant.tabular.workbooks import is_workbook, opened_workbook
 
@@ -129,8 +128,7 @@ def _columns(header: list[str], path: str) -> list[str]:
     columns = [title.lower() for title in header]
     for title, key in zip(header, columns, strict=True):
         if key and not key.startswith("#") and key not in _KEYS:
-            nearest = difflib.get_close_matches(key, _KEYS, 1, 0.6)
-            mend = f'Did you mean "{nearest[0]}"?' if nearest else f"The columns are: {', '.join(_KEYS)}."
+            mend = did_you_mean(key, _KEYS) or f"The columns are: {', '.join(_KEYS)}."
             raise InputError(f'{path}: unknown column "{title}". {mend} Start its title with # to pass it over.')
         if key in _KEYS and columns.count(key) > 1:
             raise InputError(f'{path}: there are two columns "{title}". Keep one.')
