@@ -22,6 +22,11 @@ _LABELS = {
     "order": "Byte order",
     "baudrate": "Baud rate",
     "tls": "TLS",
+    "ca_file": "CA file",
+    "client_id": "Client ID",
+    "stopbits": "Stop bits",
+    "bytesize": "Data bits",
+    "start_up_time": "Start-up time",
 }
 _HELP = {
     "url_env": "Like json://host/path for a webhook, or mailtos://user:password@host?to=shift@example.org for e-mail. "

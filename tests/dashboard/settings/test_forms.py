@@ -83,7 +83,7 @@ def test_every_key_of_every_model_has_a_field(pages):
             assert wanted <= offered, (name, tag)
 
 
-def test_the_catalogue_of_keys_has_every_label_and_help():
+def test_the_catalogue_of_keys_has_every_label_and_help_and_no_old_one():
     keys = [
         key
         for name, top in keys_of(Plant).items()
@@ -91,9 +91,13 @@ def test_the_catalogue_of_keys_has_every_label_and_help():
         for m in top.models.values()
         for key in all_keys(m)
     ]
+    keys.append(keys_of(Plant)["units"])
     texts = {text for key in keys for text in (wording.english_label(key), wording.english_help(key)) if text}
-    missing = sorted(texts - read_catalogues(CATALOGUES / "uk" / "keys").keys())
-    assert not missing, "Add to uk/keys/keys.po:\n" + "\n".join(missing)
+    choices = {"true", "false", *(str(choice) for key in keys for choice in key.choices)}
+    choices |= {tag for key in (*keys, *keys_of(Plant).values()) for tag in key.models}
+    catalogue = read_catalogues(CATALOGUES / "uk" / "keys").keys()
+    assert not (missing := texts - catalogue), "Add to uk/keys/keys.po:\n" + "\n".join(sorted(missing))
+    assert not (old := catalogue - texts - choices), "Remove from uk/keys/keys.po:\n" + "\n".join(sorted(old))
 
 
 def test_roles_take_a_signal_a_list_or_a_constant(pages):
