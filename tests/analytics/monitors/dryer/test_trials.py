@@ -1,14 +1,17 @@
 """Advice that is followed campaign by campaign, against the true optimum."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 from analytics.monitors.common.achieved import achieved, saved_since
 from analytics.monitors.dryer.outlook import NAMES, Outlook
 from analytics.monitors.dryer.savings import DryerCounterfactual
-from plant.core.records import Advice
+from plant.core.records import Advice, Campaign
 from plant.i18n.phrases import Phrase, Result
+from tests.support.devices import plant_with
 from tests.support.dryers import Machine, season
 from tests.support.score_dryers import advised_batches, advised_continuous
 
@@ -36,3 +39,12 @@ def test_a_saving_is_told_apart_from_a_cold_spell():
     assert allowed.value == pytest.approx(1 - did / would, abs=0.04)
     assert saved_since(advice, applied, analysis.campaigns, model).total.value == pytest.approx(would - did, rel=0.15)
     assert saved_since(advice, applied, [replace(each, details={}) for each in analysis.campaigns], model).total is None
+
+
+def test_a_day_without_a_feed_reading_has_no_expected_energy():
+    text = '[[equipment]]\nname = "dr"\nkind = "dryer"\nsignals = { air_inlet_temperature = "T", feed_flow = "F" }'
+    (dryer,) = plant_with(text).equipment
+    day = Campaign("dr", 0, 1, details={"conditions": [1, 190, 0, 15, 0.007, 100, 1.2, 0.04]})
+    old = {name: Result(1.0, "") for name in (*NAMES, "feed_flow")}
+    advice = Advice("dr", "settings", 0, Phrase("Change"), old, old, objective="specific_energy")
+    assert np.isnan(DryerCounterfactual(dryer, Mock(names=NAMES)).expected(advice, [day])).all()
