@@ -12,7 +12,19 @@ from playwright.sync_api import Browser, sync_playwright
 
 COMMAND = [sys.executable, "-m", "heatwatch"]
 
-_OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_FEATURES_OFF = (
+    # Each new window would build its address bar as web pages, which takes two seconds of CPU.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,PreloadTopChromeWebUI",
+    # Chromium reads only the last such list, so this one repeats what matters of Playwright's.
+    "PaintHolding,HttpsUpgrades,MediaRouter,OptimizationHints,NetworkTimeServiceQuerying,AimEnabled,LensOverlay",
+)
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    f"--disable-features={','.join(_FEATURES_OFF)}",
+]
 
 
 @contextmanager
@@ -56,6 +68,6 @@ def chromium() -> Iterator[Browser]:
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     with (
         sync_playwright() as playwright,
-        closing(playwright.chromium.launch(executable_path=program, args=_OFFLINE)) as browser,
+        closing(playwright.chromium.launch(executable_path=program, args=_FLAGS)) as browser,
     ):
         yield browser

@@ -11,7 +11,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, html, no_update
 from dash.exceptions import PreventUpdate
-from flask import Flask, g, has_request_context, request
+from flask import Flask, current_app, g, has_request_context, request
 from werkzeug.exceptions import HTTPException, NotFound
 
 from dashboard import pages, views
@@ -161,7 +161,8 @@ def _visit(known: list[Page], visit: int, address: str) -> Widget:
         content = [heading(_(page.title)), empty(role_needed(page.role), home)]
     else:
         try:
-            content = page.render(query)
+            with current_app.extensions["live"].opening_page():
+                content = page.render(query)
         except Exception as error:
             content, again = failure_notice(error), isinstance(error, StoreError)
     return Widget("Visit", id=f"visit-{visit}", url=address, again=again, children=content)

@@ -14,7 +14,7 @@ from plant.i18n.language import LANGUAGES
 ASSETS = Path(__file__).parents[1] / "assets"
 LANGUAGE_COOKIE = "heatwatch-language"
 _HEAD_SCRIPTS = ("startup.js", "preferences.js")
-"""They run before anything is drawn, so that a dark page does not flash white."""
+"""They stand in the document itself: the page is asked for at once, and a dark one does not flash white."""
 
 
 def asset(name: str) -> str:
@@ -23,13 +23,17 @@ def asset(name: str) -> str:
 
 @cache
 def bundle(name: str) -> str:
-    """One text of all styles ("css"), the scripts of the head ("head.js") or all other scripts ("js").
+    """One text of all styles ("css"), or of all scripts ("js") but those of the head.
 
     On a first visit, each request waits its turn behind other viewers, so there are few of them.
     """
-    head = [ASSETS / each for each in _HEAD_SCRIPTS]
-    paths = head if name == "head.js" else sorted(set(ASSETS.glob(f"*.{name}")) - set(head))
-    return "\n".join(path.read_text("utf-8") for path in paths)
+    paths = sorted(ASSETS.glob(f"*.{name}"))
+    return "\n".join(path.read_text("utf-8") for path in paths if path.name not in _HEAD_SCRIPTS)
+
+
+@cache
+def head_script() -> str:
+    return "\n".join((ASSETS / name).read_text("utf-8") for name in _HEAD_SCRIPTS)
 
 
 def bundle_address(name: str) -> str:
@@ -43,10 +47,10 @@ def document(title: str, head: str, body: str, *, app: bool = False) -> str:
         Element("meta", name="viewport", content="width=device-width, initial-scale=1"),
         Element("title", title),
         Element("link", rel="icon", href=asset("icon.svg")),
-        Element("script", src=bundle_address("head.js")),
     ]
     root = f'<html lang="{language().code}" data-prefix="{prefix()}"{" data-app" * app}>'
-    return f"<!DOCTYPE html>{root}<head>{to_html(opening)}{head}</head><body>{body}</body></html>"
+    head = f"{to_html(opening)}<script>{head_script()}</script>{head}"
+    return f"<!DOCTYPE html>{root}<head>{head}</head><body>{body}</body></html>"
 
 
 def lone_page(title: str, content: Children, status: int) -> Response:

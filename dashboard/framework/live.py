@@ -4,7 +4,8 @@ import hashlib
 import json
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from flask import Response, request
@@ -23,6 +24,9 @@ _KEPT = 500
 _LONGEST_SHARED = 10.0
 _LONGEST_WAIT = 3.0
 """Seconds for a drawing that another reader began. A store that hangs must not take every thread with it."""
+_GIVE_WAY = 0.5
+"""Seconds for which a refresh waits for pages that are opening. Python draws one thing at a time, and a reader who
+has no page yet minds a delay more than one whose page is half a second old."""
 
 
 class _Asked(BaseModel):
@@ -51,6 +55,20 @@ class Live:
         self._version = version
         self._regions = {region.name: region for region in regions}
         self._drawings: dict[tuple[str, ...], _Drawing] = {}
+        self._opening = 0
+        self._opened = threading.Condition()
+
+    @contextmanager
+    def opening_page(self) -> Iterator[None]:
+        """Refreshes give way meanwhile."""
+        with self._opened:
+            self._opening += 1
+        try:
+            yield
+        finally:
+            with self._opened:
+                self._opening -= 1
+                self._opened.notify_all()
 
     def forget(self) -> None:
         """Drop the shared drawings after a change of data, so that whoever made it sees it at once."""
@@ -61,10 +79,13 @@ class Live:
             asked = _Request.model_validate_json(request.get_data())
         except ValidationError:
             raise BadRequest() from None
+        if any(each.name not in self._regions for each in asked.regions):
+            raise BadRequest()
+        if not any(self._regions[each.name].everywhere for each in asked.regions):
+            with self._opened:
+                self._opened.wait_for(lambda: not self._opening, _GIVE_WAY)
         changed = []
         for each in asked.regions:
-            if each.name not in self._regions:
-                raise BadRequest()
             require(self._regions[each.name].role)
             digest, members = self._draw(self._regions[each.name], asked.url, each.part)
             if digest != each.digest:
@@ -76,6 +97,7 @@ class Live:
     def _draw(self, region: Region, address: str, part: str) -> tuple[str, str]:
         if len(self._drawings) > _KEPT:
             self.forget()
+        address = "" if region.everywhere else address
         key = region.name, part, address, language().code, user().role, prefix()
         drawing = self._drawings.setdefault(key, _Drawing())
         if not drawing.lock.acquire(timeout=_LONGEST_WAIT):

@@ -42,6 +42,8 @@ class Region:
     render: Render
     role: Role
     every: Period
+    everywhere: bool = False
+    """It is the same at every address, so all readers share it, and it never waits for a page that is opening."""
 
     @property
     def name(self) -> str:
@@ -97,11 +99,11 @@ class Behaviour:
         self.callbacks: list[Callback] = []
         self.downloads: list[Download] = []
 
-    def region(self, every: Period = None) -> Callable[[Render], Region]:
+    def region(self, every: Period = None, *, everywhere: bool = False) -> Callable[[Render], Region]:
         """Declare a region. Inputs with an id belong outside a region, where no refresh resets them."""
 
         def declare(render: Render) -> Region:
-            self.regions.append(Region(render, self.role, every))
+            self.regions.append(Region(render, self.role, every, everywhere))
             return self.regions[-1]
 
         return declare

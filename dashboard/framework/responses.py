@@ -16,7 +16,7 @@ from dashboard.auth.access import add_route
 from dashboard.auth.signin import SIGN_IN
 from dashboard.components.basic import link, notice
 from dashboard.framework.context import _
-from dashboard.framework.document import bundle, lone_page
+from dashboard.framework.document import bundle, head_script, lone_page
 from dashboard.framework.failures import explain_failure
 from dashboard.framework.plotly_script import plotly_script
 from dashboard.framework.prefix import prefixed, requested_address
@@ -30,9 +30,10 @@ _compressed: dict[tuple[str, int], bytes] = {}
 
 
 def set_up(server: Flask, inline_script: str) -> None:
-    digest = base64.b64encode(hashlib.sha256(inline_script.encode()).digest()).decode()
+    digests = (hashlib.sha256(script.encode()).digest() for script in (inline_script, head_script()))
+    inline = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     policy = (
-        f"default-src 'self'; script-src 'self' 'sha256-{digest}'; style-src 'self' 'unsafe-inline'; "
+        f"default-src 'self'; script-src 'self' {inline}; style-src 'self' 'unsafe-inline'; "
         "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'none'; "
         "form-action 'self'; frame-ancestors 'none'"
     )
@@ -40,7 +41,7 @@ def set_up(server: Flask, inline_script: str) -> None:
     for kind, ending in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, ending)
     add_route(server, "/_dash-component-suites/plotly/package_data/plotly.min.js", _plotly_file, "anyone")
-    add_route(server, "/_bundle/<any(css,js,'head.js'):name>", _bundle_file, "anyone")
+    add_route(server, "/_bundle/<any(css,js):name>", _bundle_file, "anyone")
     add_route(server, "/_grid/<name>", _grid_file, "anyone")
     server.after_request(partial(_finish, policy))
     server.register_error_handler(Exception, _error)

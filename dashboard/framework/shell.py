@@ -98,7 +98,7 @@ def navigation(query: Query) -> Children:
     ]
 
 
-@behaviour.region(every=1)
+@behaviour.region(every=1, everywhere=True)
 def banner(query: Query) -> Children:
     active = annunciated()
     clock = Element("time", to_datetime(now(), language().zone).strftime("%H:%M"), title=site().plant.about.timezone)
@@ -126,7 +126,7 @@ def banner(query: Query) -> Children:
     )
 
 
-@behaviour.region(every=1)
+@behaviour.region(every=1, everywhere=True)
 def faults(query: Query) -> Children:
     health = examine(site(), now())
     if not health.readable:

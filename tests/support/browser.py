@@ -4,22 +4,13 @@ import contextlib
 import threading
 from urllib.parse import urlsplit
 
-from playwright.sync_api import sync_playwright
-
+from benchmarks import running
 from dashboard.app import create_app
 from dashboard.server import address_of, answer, listen
 from plant.core import clock
 from plant.storage.journal import users
 from tests.support.needs import program
 
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 PASSWORD = "correct horse"
 
 
@@ -38,14 +29,9 @@ def served(site, now=clock.now, port=0):
             thread.join()
 
 
-@contextlib.contextmanager
 def chromium():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium", "chromium-browser"), args=FLAGS)
-        try:
-            yield browser
-        finally:
-            browser.close()
+    program("chromium", "chromium-browser")
+    return running.chromium()
 
 
 @contextlib.contextmanager

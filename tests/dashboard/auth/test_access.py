@@ -22,7 +22,7 @@ PUBLIC = {
     "/healthz",
     "/_favicon.ico",
     "/_grid/<name>",
-    "/_bundle/<any(css,js,'head.js'):name>",
+    "/_bundle/<any(css,js):name>",
     "/_dash-component-suites/plotly/package_data/plotly.min.js",
     "/assets/<path:filename>",
     "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>",
