@@ -77,15 +77,15 @@ class History:
     def label(self, name: str) -> str:
         return _(self.monitor.labels.get(name, name))
 
-    def sources(self, name: str) -> list[str]:
-        """What the Trends page calls the signals of a role, or a series."""
-        if name in self.wiring:
+    def sources(self, name: str, *, derived: bool = False) -> list[str]:
+        """What the Trends page calls the signals of a role, or a series. With `derived`, a role is passed over."""
+        if name in self.wiring and not derived:
             return [signal for signal in self.wiring[name].conversions if signal in self.signals]
         return [f"{self.name}.{name}"] if name in self.monitor.series else []
 
-    def traces(self, name: str, start: int, end: int, style: Style = "line") -> list[Trace]:
+    def traces(self, name: str, start: int, end: int, style: Style = "line", *, derived: bool = False) -> list[Trace]:
         """The lines of a role or a series: one for each signal, and none for a role that the plant file lacks."""
-        sources = self.sources(name)
+        sources = self.sources(name, derived=derived)
         return [
             replace(self._trace(name, source, start, end), style=style, name=self._legend(name, source, len(sources)))
             for source in sources
@@ -96,7 +96,7 @@ class History:
 
     def _trace(self, name: str, source: str, start: int, end: int) -> Trace:
         series = self.read(source, start, end, POINTS)
-        if name not in self.wiring:
+        if name not in self.wiring or source not in self.wiring[name].conversions:
             gaps = find_gaps(series, start, end, partial(self._reasons, start, end))
             return Trace("", series.times, series.values, self.monitor.series[name], gaps=gaps)
         wired = self.wiring[name]

@@ -40,16 +40,18 @@ class Trend:
     levels: Callable[[History], Sequence[Level]] = lambda unit: ()
     ahead: Callable[[Unit], Sequence[Trace]] = lambda unit: ()
     """A forecast, drawn on the unit's page only."""
+    derived: bool = False
+    """Only derived series are drawn, even where a role has the same name."""
 
     def sources(self, unit: History) -> list[str]:
-        return [source for name in self.names for source in unit.sources(name)]
+        return [source for name in self.names for source in unit.sources(name, derived=self.derived)]
 
     def plot(
         self, unit: History, start: int, end: int, events: Sequence[Event] = (), ahead: Sequence[Trace] = ()
     ) -> Plot:
         traces: list[Trace] = []
         for colour, name in enumerate(self.names):
-            probes = unit.traces(name, start, end, "dashed" if name in self.dashed else "line")
+            probes = unit.traces(name, start, end, "dashed" if name in self.dashed else "line", derived=self.derived)
             traces += [replace(each, colour=colour, group=unit.label(name) if probes[1:] else "") for each in probes]
         traces = [trace for trace in traces if np.isfinite(trace.y).any()]  # an empty panel would show a made-up axis
         axis = Axis(unit="time", range=(start, end))

@@ -57,7 +57,7 @@ COEFFICIENTS = (
     _Coefficients(N_("Measured and clean U"), ("u", "u_clean"), dashed=("u_clean",)),
     _Coefficients(N_("Measured and clean UA"), ("ua", "ua_clean"), dashed=("ua_clean",)),
 )
-BALANCE = Trend(N_("Heat balance"), ("duty", "imbalance"))
+BALANCE = Trend(N_("Heat balance"), ("duty", "imbalance"), derived=True)
 
 
 def cleaning_before(campaign: Campaign) -> tuple[int, int] | None:

@@ -49,6 +49,16 @@ def score(log, analysis):
     return {name: count for name, count in wrong.items() if count}, errors
 
 
+def forecasts(log, analysis):
+    """For each campaign that passes the limit: the error of the time left at half way, and if its interval held."""
+    value, low, high = (log.series(analysis, f"time_to_target{end}") for end in ("", "_low", "_high"))
+    for span in log.spans:
+        rows = np.flatnonzero(log.during(*span) & log.running)
+        if crossing := int(np.argmax(log.usual[rows] < 0.85)):
+            row, left = rows[crossing // 2], (crossing - crossing // 2) * log.period / 1000
+            yield abs(value[row] / left - 1), low[row] <= left <= high[row]
+
+
 def random_plant(kind, seed, baseline):
     """Six campaigns, with a short stop, a gap, an incomplete cleaning, a frozen sensor and a drifting meter."""
     random = np.random.default_rng([seed, 1])
@@ -126,11 +136,16 @@ HABITS = {
 
 def main(first=2000, count=8):
     for name, build in HABITS.items():
-        scores = {seed: score(log := build(seed), log.analyze()) for seed in range(first, first + count)}
+        plants = {seed: (log := build(seed), log.analyze()) for seed in range(first, first + count)}
+        scores = {seed: score(*plant) for seed, plant in plants.items()}
+        errors, held = np.transpose([each for plant in plants.values() for each in forecasts(*plant)])
+        given = np.isfinite(errors)
         print(name)
         for figure in scores[first][1]:
-            low, middle, high = np.percentile([errors[figure] for _, errors in scores.values()], [0, 50, 100])
+            low, middle, high = np.percentile([own[figure] for _, own in scores.values()], [0, 50, 100])
             print(f"  {figure}: median {middle:.2f}, from {low:.2f} to {high:.2f}")
+        median = f"median error {np.median(errors[given]):.0%}" if given.any() else "no error"
+        print(f"  forecast at half way: {given.sum()} of {len(given)} given, {median}, {held.sum():.0f} intervals held")
         print("  wrong, by seed:", {seed: wrong for seed, (wrong, _) in scores.items() if wrong}, flush=True)
 
 

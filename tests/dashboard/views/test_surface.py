@@ -1,7 +1,12 @@
+import numpy as np
 import pytest
 
-from plant.core.clock import DAY
-from tests.support.control_room import ControlRoom, figures, words
+from dashboard.data.equipment import Unit
+from dashboard.views.surface import BALANCE
+from plant.core.clock import DAY, MINUTE
+from plant.core.samples import Block, Signal
+from plant.storage.series.store import derived_name
+from tests.support.control_room import REVISION, ControlRoom, figures, words
 from tests.support.working import START, SteppedWorker, rows, simulated
 
 
@@ -28,3 +33,18 @@ def test_the_page_tells_the_story_and_the_physics(tmp_path, kind, name, verdict,
     assert equation in words(physics) and "The best level that has lasted" in words(physics)
     (curve,) = figures(physics)
     assert {"Measured", "Fitted growth"} <= {trace.get("name") for trace in curve["data"]}
+
+
+def test_the_heat_balance_shows_the_derived_duty_and_not_a_heat_meters_spike(tmp_path):
+    text, _ = simulated("exchanger")
+    room = ControlRoom(tmp_path, text.replace("[equipment.signals]", '[equipment.signals]\nduty = "FT201 heat"'))
+    room.site.store.describe([Signal("FT201 heat", "kW")])
+    room.record("FT201 heat", [500, 90_000, 500])
+    room.publish()
+    times = room.now - MINUTE * np.arange(3)[::-1]
+    duty = Block.of((derived_name("preheater", "duty", REVISION),), times, np.full((3, 1), 5e5))
+    room.site.store.write_derived([duty])
+    with room.site, room.app.test_request_context():
+        (unit,) = Unit.all(room.site, room.now)
+        (trace,) = BALANCE.plot(unit, room.now - DAY, room.now + 1).figure["data"]
+    assert set(trace["y"]) == {500}
