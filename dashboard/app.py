@@ -51,6 +51,8 @@ _DASH_ROUTES: dict[str, Access] = {
 
 _UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/(?:deps/polyfill@|dash_table/)[^"]*"></script>')
 """Dash loads these on every page. They serve old browsers, and a table that no page here holds."""
+_INPUT_SCRIPTS = re.compile(r'<script(?= src="[^"]*/dash/dcc/)')
+"""A browser passes over a script of an unknown type. assets/inputs.js loads these when they are needed."""
 
 
 class _Dashboard(Dash):
@@ -58,9 +60,10 @@ class _Dashboard(Dash):
         """The HTML document, with this request's path prefix. Dash itself knows only one fixed prefix."""
         opening, _end, settings = parts["config"].removesuffix("</script>").partition(">")
         config = json.dumps(json.loads(settings) | {"requests_pathname_prefix": prefixed("/")}).replace("<", r"\u003c")
+        needed = _INPUT_SCRIPTS.sub('<script type="deferred"', _UNUSED_SCRIPTS.sub("", parts["scripts"]))
         styles, scripts = (
             re.sub('( href="| src=")/', lambda found: found[1] + prefixed("/"), tags)
-            for tags in (parts["css"], _UNUSED_SCRIPTS.sub("", parts["scripts"]))
+            for tags in (parts["css"], needed)
         )
         body = f"{parts['app_entry']}{opening}>{config}</script>{scripts}{parts['renderer']}"
         return document(site().plant.about.name, styles, body, app=True)

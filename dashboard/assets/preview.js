@@ -45,8 +45,12 @@
   function valueTicks(range, most, [point, thousands]) {
     const least = (range[1] - range[0]) / most;
     const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(least))).find((step) => step >= least);
-    const text = (value) => (+value.toPrecision(10)).toLocaleString("en", { maximumFractionDigits: 20 });
-    return multiples(step, range).map((value) => [value, text(value).replace(/[.,]/g, (mark) => (mark === "." ? point : thousands))]);
+    // By hand, as the first call of toLocaleString takes as long as drawing all of a page's pictures.
+    function text(value) {
+      const [whole, decimals] = String(+value.toPrecision(10)).split(".");
+      return whole.replace(/\B(?=(\d{3})+$)/g, thousands) + (decimals ? point + decimals : "");
+    }
+    return multiples(step, range).map((value) => [value, text(value)]);
   }
 
   function valueRange(axis, columns) {
