@@ -20,6 +20,7 @@ TOPICS = (
     "pages",
     "alarms",
     "start",
+    "live_changes",
     "regime",
     "footprint",
     "wide_influxdb",

@@ -3,15 +3,15 @@
 The store starts with ten minutes of earlier polls, so that even a short run has a round of rollups in it.
 """
 
-import random
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.alarms import NORMAL, alarm_on_page, limit_tables
 from benchmarks.figure import Figure
 from benchmarks.influxd import Influxd
 from benchmarks.polled import store_earlier_polls
-from benchmarks.running import address_of, chromium, cpu_seconds, family, heatwatch
+from benchmarks.running import address_of, cpu_seconds, family, heatwatch
 from heatwatch.demo.server import RegisterServer
 from plant.core import clock
 from plant.core.clock import MINUTE
@@ -20,7 +20,6 @@ from plant.storage.site import Site
 
 SIGNALS = [f"TT{number}" for number in range(100, 200)]
 LIMITED = SIGNALS[:5]
-DELAY = 2.0
 
 _SETTLING = 5
 
@@ -31,8 +30,8 @@ def measure(seconds: int = 45) -> list[Figure]:
         Influxd(Path(folder, "influxd")) as server,
         RegisterServer(dict.fromkeys(SIGNALS, "degC")) as registers,
     ):
-        registers.set(dict.fromkeys(SIGNALS, 90.0))
-        limits = "".join(f'[[alarm]]\nsignal = "{name}"\nhigh = "110 degC"\ndelay = "{DELAY} s"\n' for name in LIMITED)
+        registers.set(dict.fromkeys(SIGNALS, NORMAL))
+        limits = limit_tables(LIMITED)
         plant_file = Path(folder, "plant.toml")
         plant_file.write_text(f'[plant]\nname = "Benchmark"\n{server.table()}{registers.device_table()}{limits}')
         with Site.open(plant_file) as site:
@@ -52,27 +51,12 @@ def measure(seconds: int = 45) -> list[Figure]:
                 (server.queries() - queries) / took,
                 (sum(map(cpu_seconds, processes.values())) - spent) / took,
             )
-            late = _alarm_delays(address, registers)
+            alarm = alarm_on_page(address, registers, LIMITED)
     peak = max(memories, key=lambda memory: sum(memory.values()))
     by_process = ", ".join(f"{name} {size:.0f}" for name, size in peak.items())
     return [
         Figure("queries to InfluxDB", rate, "a second", at_most=3, detail=f"over {took:.0f} s, by the server's count"),
         Figure("peak memory (PSS) of all processes", sum(peak.values()), "MiB", at_most=220, detail=by_process),
         Figure("CPU of all processes", 100 * share, "% of a core"),
-        Figure("limit alarm on the page after its delay, slowest", max(late), "s", at_most=3, detail=f"of {len(late)}"),
+        alarm,
     ]
-
-
-def _alarm_delays(address: str, registers: RegisterServer) -> list[float]:
-    late, chance = [], random.Random(0)
-    with chromium() as browser:
-        page = browser.new_page()
-        page.goto(f"{address}/alarms")
-        page.wait_for_timeout(3000)
-        for name in LIMITED:
-            time.sleep(chance.uniform(0, 1))
-            start = time.monotonic()
-            registers.set({name: 120.0})
-            page.wait_for_function(f"() => document.querySelector('main').innerText.includes('{name} is too high')")
-            late.append(time.monotonic() - start - DELAY)
-    return late

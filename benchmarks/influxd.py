@@ -1,7 +1,6 @@
 """A real influxd on loopback, for benchmarks and tests."""
 
 import json
-import socket
 import subprocess
 import time
 import urllib.parse
@@ -11,6 +10,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
+from benchmarks.ports import free_port
 from plant.config.store import InfluxDB, Store
 
 _CONFIGURATION = """
@@ -44,8 +44,7 @@ class Influxd:
 
     def __init__(self, folder: Path, password: str | None = None) -> None:
         self.folder, self.password = folder, password
-        with socket.create_server(("127.0.0.1", 0)) as listener:
-            self.port: int = listener.getsockname()[1]
+        self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.process: subprocess.Popen[bytes] | None = None
 

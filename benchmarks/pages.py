@@ -168,12 +168,12 @@ def _loads(
 
 def _register(browser: Browser, address: str, registers: RegisterServer) -> Figure:
     """The register changes at a random moment of the 1 s polling period."""
-    seconds, chance = [], random.Random(0)
+    seconds, pauses = [], random.Random(0)
     with closing(_tab(browser, address)) as page:
         page.goto("/")
         page.wait_for_selector(".signal-values")
         for value in range(101, 101 + CHANGES):
-            time.sleep(chance.uniform(0, 1))
+            time.sleep(pauses.uniform(0, 1))
             start = time.monotonic()
             registers.set({"PROBE": value})
             page.wait_for_function(f"() => document.querySelector('[href$=PROBE] b')?.textContent === '{value}'")

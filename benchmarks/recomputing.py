@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from benchmarks.alarms import NORMAL, TOO_HOT, limit_tables
 from benchmarks.figure import Figure
 from benchmarks.running import cpu_seconds, heatwatch
 from heatwatch.demo.evaporator import SimulatedEvaporator
@@ -27,8 +28,8 @@ _GIVE_UP = 1800
 def measure(days: int = 365) -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder, RegisterServer(dict.fromkeys(LIMITED, "degC")) as registers:
         unit = SimulatedEvaporator(clock.now() // DAY * DAY - (days + 30) * DAY)
-        registers.set(dict.fromkeys(LIMITED, 90.0))
-        limits = "".join(f'[[alarm]]\nsignal = "{name}"\nhigh = "110 degC"\n' for name in LIMITED)
+        registers.set(dict.fromkeys(LIMITED, NORMAL))
+        limits = limit_tables(LIMITED, delay=0)
         plant_file = Path(folder, "plant.toml")
         plant_file.write_text(f'[plant]\nname = "Benchmark"\n{unit.plant_file()}\n{registers.device_table()}{limits}')
         with Site.open(plant_file) as site, heatwatch("collect", plant_file):
@@ -64,7 +65,7 @@ def _alarm_delays_until_done(site: Site, registers: RegisterServer) -> list[floa
         time.sleep(0.1)
     for name, pause in zip(LIMITED, cycle((0.3, 1.1, 1.9))):
         start = time.monotonic()
-        registers.set({name: 120.0})
+        registers.set({name: TOO_HOT})
         while not _raised(site, name) and time.monotonic() < deadline:
             time.sleep(0.05)
         late.append(time.monotonic() - start)

@@ -62,8 +62,7 @@ class _Dashboard(Dash):
         config = json.dumps(json.loads(settings) | {"requests_pathname_prefix": prefixed("/")}).replace("<", r"\u003c")
         needed = _INPUT_SCRIPTS.sub('<script type="deferred"', _UNUSED_SCRIPTS.sub("", parts["scripts"]))
         styles, scripts = (
-            re.sub('( href="| src=")/', lambda found: found[1] + prefixed("/"), tags)
-            for tags in (parts["css"], needed)
+            re.sub('( href="| src=")/', lambda found: found[1] + prefixed("/"), tags) for tags in (parts["css"], needed)
         )
         body = f"{parts['app_entry']}{opening}>{config}</script>{scripts}{parts['renderer']}"
         return document(site().plant.about.name, styles, body, app=True)

@@ -11,6 +11,7 @@ from urllib.parse import quote
 import numpy as np
 import pytest
 
+from benchmarks.ports import free_port
 from heatwatch.demo.server import RegisterServer
 from plant.core import clock
 from plant.core.clock import HOUR, MINUTE
@@ -18,7 +19,7 @@ from plant.core.samples import Block
 from plant.storage.site import Site
 from tests.support.browser import chromium, tab, visit
 from tests.support.influx import influxd  # noqa: F401
-from tests.support.processes import free_port, get_json, running, wait_for
+from tests.support.processes import get_json, running, wait_for
 from tests.support.servers import broker, opcua, write_points  # noqa: F401
 
 PLANT = """

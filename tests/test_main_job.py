@@ -6,11 +6,12 @@ import time
 import numpy as np
 import pytest
 
+from benchmarks.ports import free_port
 from heatwatch.demo.server import RegisterServer
 from tests.support.browser import chromium, tab, visit
 from tests.support.influx import influxd  # noqa: F401
 from tests.support.needs import shared
-from tests.support.processes import free_port, get_json, running, wait_for
+from tests.support.processes import get_json, running, wait_for
 
 PACE = 200
 """The hour of the measurement is played in 18 s."""

@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any
 
 from plant.core.errors import InputError
@@ -51,7 +52,9 @@ def _registry() -> Any:
     finally:
         if hide_scipy:
             del sys.modules["scipy"]
-    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    # Definitions that are loaded afterwards are worked out when they are first used, and not all at the start.
+    registry: Any = pint.UnitRegistry(None, on_redefinition="ignore")
+    registry.load_definitions(Path(pint.__file__).with_name("default_en.txt"))
     for definition in _OWN_UNITS:
         registry.define(definition)
     return registry

@@ -8,6 +8,7 @@ import pytest
 from dash import Input, Output, State
 from playwright.sync_api import expect
 
+from benchmarks.ports import free_port
 from dashboard.components.basic import heading
 from dashboard.components.controls import button, text_input
 from dashboard.framework.context import now
@@ -19,7 +20,7 @@ from plant.core.errors import StoreError
 from plant.storage.journal import users
 from tests.support.browser import add_user, chromium, served, sign_in, tab, visit
 from tests.support.control_room import HOSTILE, ControlRoom, plant_file
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 
 PLOT = "document.querySelector('.js-plotly-plot')"
 TRACED = f"{PLOT}?._fullData?.some(trace => trace.y.includes({{}}))"

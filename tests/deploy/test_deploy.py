@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 import pytest
 import typer
 
+from benchmarks.ports import free_port
 from dashboard import server
 from dashboard.app import create_app
 from heatwatch.cli.root import app
@@ -28,7 +29,7 @@ from tests.support.browser import PASSWORD, add_user, chromium, served
 from tests.support.control_room import ControlRoom, plant_file
 from tests.support.influx import influxd  # noqa: F401
 from tests.support.needs import ROOT, program
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 from tests.support.series import block, held
 
 DEPLOY = ROOT / "deploy"

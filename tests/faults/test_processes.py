@@ -7,7 +7,8 @@ import time
 import psutil
 import pytest
 
-from tests.support.processes import free_port, get_json, heatwatch, wait_for
+from benchmarks.ports import free_port
+from tests.support.processes import get_json, heatwatch, wait_for
 
 ALARM = '[[alarm]]\nsignal = "R0"\nhigh = 5\n'
 

@@ -4,13 +4,14 @@ import threading
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.ports import free_port
 from collectors.service import collect
 from heatwatch.cli.commands.devices import app
 from heatwatch.demo.server import RegisterServer
 from plant.config.loader import load_plant
 from plant.core.errors import InputError
 from tests.support.devices import ModbusDevice, words_at
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 
 RIG = """
 [[equipment]]

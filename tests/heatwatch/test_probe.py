@@ -4,11 +4,11 @@ import tomllib
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.ports import free_port
 from heatwatch.cli.commands.devices import app
 from heatwatch.demo.server import RegisterServer
 from plant.core.errors import InputError
 from tests.support.devices import ModbusDevice, words_at
-from tests.support.processes import free_port
 
 
 def probe(*arguments):

@@ -5,13 +5,14 @@ from contextlib import ExitStack
 import pytest
 from sqlalchemy import select
 
+from benchmarks.ports import free_port
 from heatwatch.demo.server import RegisterServer
 from plant.core import clock
 from plant.storage.journal import alarms, outbox, units, workers
 from plant.storage.site import Site
 from tests.support.influx import influxd  # noqa: F401
 from tests.support.postgres import postgresql
-from tests.support.processes import free_port, get_json, running, wait_for
+from tests.support.processes import get_json, running, wait_for
 from tests.support.receivers import Mailbox, Webhook
 from tests.support.working import simulated
 

@@ -7,8 +7,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from benchmarks.ports import free_port
 from tests.support.needs import lacking, program
-from tests.support.processes import free_port
 
 
 def self_signed(folder, name, address="127.0.0.1"):

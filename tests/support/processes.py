@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import socket
 import subprocess
 import sys
 import time
@@ -41,12 +40,6 @@ def running(*arguments, **options):
                 with contextlib.suppress(psutil.NoSuchProcess):
                     member.kill()
         process.wait()
-
-
-def free_port():
-    with socket.socket() as listener:
-        listener.bind(("127.0.0.1", 0))
-        return listener.getsockname()[1]
 
 
 def wait_for(condition, seconds=60):

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.controller import Controller
 
-from tests.support.processes import free_port
+from benchmarks.ports import free_port
 
 
 class Webhook:

@@ -21,6 +21,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 
+from benchmarks.ports import free_port
 from collectors.pipeline.clock import Timeline
 from collectors.pipeline.line import Line
 from collectors.pipeline.recorder import Recorder
@@ -28,7 +29,7 @@ from collectors.sources.readings import Surroundings
 from plant.core.samples import Quality
 from tests.support.devices import plant_with
 from tests.support.needs import ROOT, lacking, program
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 
 PASSWORD = "open sesame"
 

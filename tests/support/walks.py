@@ -8,10 +8,11 @@ import re
 
 from playwright.sync_api import expect
 
+from benchmarks.ports import free_port
 from plant.storage.journal import workers
 from plant.storage.site import Site
 from tests.support.needs import ROOT
-from tests.support.processes import free_port, get_json, running, wait_for
+from tests.support.processes import get_json, running, wait_for
 
 LOG = ROOT / "examples" / "simulated-exchanger.csv"
 

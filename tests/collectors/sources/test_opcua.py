@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.ports import free_port
 from collectors.sources.opcua import session, subscriber
 from collectors.sources.opcua.browsing import Node, browse
 from collectors.sources.readings import Failure
@@ -15,7 +16,7 @@ from heatwatch.cli.commands.devices import app
 from plant.core import clock
 from plant.core.clock import HOUR, SECOND
 from tests.support.devices import outcome, plant_with
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 from tests.support.servers import PASSWORD, Cable, Recording, opcua  # noqa: F401
 
 

@@ -4,8 +4,9 @@ import subprocess
 import psutil
 import pytest
 
+from benchmarks.ports import free_port
 from heatwatch.demo.server import RegisterServer
-from tests.support.processes import free_port, get_json, heatwatch, running, wait_for
+from tests.support.processes import get_json, heatwatch, running, wait_for
 
 
 @pytest.fixture

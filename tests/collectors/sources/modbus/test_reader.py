@@ -6,13 +6,14 @@ import time
 
 import pytest
 
+from benchmarks.ports import free_port
 from collectors.sources.modbus import client
 from collectors.sources.modbus.reader import LONGEST_REST, ModbusReader, modbus_client, registers_of
 from collectors.sources.ports import port_for
 from collectors.sources.readings import Failure
 from collectors.sources.trial import try_devices
 from tests.support.devices import TRANSPORTS, ModbusDevice, honest_body, outcome, plant_with, reading_from, words_at
-from tests.support.processes import free_port, wait_for
+from tests.support.processes import wait_for
 
 SHORT = "0.1 s"
 

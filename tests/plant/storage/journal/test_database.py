@@ -7,12 +7,12 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 import plant.storage.journal
+from benchmarks.ports import free_port
 from plant.config.store import Store
 from plant.core.errors import InputError, StoreError
 from plant.storage.journal import audit
 from plant.storage.journal.columns import metadata
 from plant.storage.journal.database import FILE_NAME, open_journal
-from tests.support.processes import free_port
 
 
 def test_the_migrations_make_the_tables_that_the_code_expects(tmp_path):

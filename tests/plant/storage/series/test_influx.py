@@ -8,6 +8,7 @@ from email.utils import formatdate
 import numpy as np
 import pytest
 
+from benchmarks.ports import free_port
 from plant.config.store import InfluxDB, Store
 from plant.core import clock
 from plant.core.clock import DAY, HOUR, MINUTE
@@ -23,7 +24,6 @@ from tests.support.core_month import run_plant
 from tests.support.influx import Influxd
 from tests.support.influx_stand_in import TOKEN, TOKEN_ENV, StandIn
 from tests.support.needs import ROOT
-from tests.support.processes import free_port
 from tests.support.series import T0, block, held, plain, settle
 
 
