@@ -5,13 +5,17 @@ BIN := $(if $(filter Windows_NT,$(OS)),.venv/Scripts,.venv/bin)
 COVERAGE ?= $(if $(ARGS),no,yes)
 COVER := $(if $(filter yes,$(COVERAGE)),--cov --cov-report= --cov-fail-under=50)
 
+# Tests and benchmarks start hundreds of processes. Without bytecode, each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint wheel-check bench docs pictures
 
 demo: .venv/.run
 	$(BIN)/heatwatch demo $(ARGS)
 
+# Three processes on two cores, as many tests wait for a server or a clock.
 test: .venv/.dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(COVER) $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile $(COVER) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -42,5 +46,5 @@ pictures: .venv/.dev
 	@touch $@
 
 .venv/.dev: pyproject.toml .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ .venv/.run
