@@ -22,6 +22,10 @@ from dashboard.framework.urls import Query
 
 _KEPT = 500
 _LONGEST_SHARED = 10.0
+_CROWDED = 0.25
+"""The share of a core that drawing may take, before drawings are shared for longer."""
+_FAIR_SHARE = 0.01
+"""What one drawing may take then. Its values still follow within a second, or within its own period."""
 _LONGEST_WAIT = 3.0
 """Seconds for a drawing that another reader began. A store that hangs must not take every thread with it."""
 _GIVE_WAY = 0.5
@@ -46,6 +50,8 @@ class _Request(BaseModel):
 class _Drawing:
     lock: threading.Lock = field(default_factory=threading.Lock)
     good_until: float = 0.0
+    load: float = 0.0
+    """The share of a core that it would take if it were drawn as often as readers may ask."""
     digest: str = ""
     json: str = ""
 
@@ -109,12 +115,20 @@ class Live:
                 every = region.period(query)
                 drawing.json = f'"every":{json.dumps(every)},"children":{children}'
                 drawing.digest = _digest(drawing.json)
-                # However large the plant, one region takes at most a quarter of a core.
-                rest = max(every / 2, 3 * (time.thread_time() - began)) if every else 0
-                drawing.good_until = time.monotonic() + min(rest, _LONGEST_SHARED)
+                rest = self._rest(region, drawing, every, time.thread_time() - began) if every else 0
+                drawing.good_until = time.monotonic() + rest
             return drawing.digest, drawing.json
         finally:
             drawing.lock.release()
+
+    def _rest(self, region: Region, drawing: _Drawing, every: float, cost: float) -> float:
+        """The seconds for which a drawing is shared. However large the plant, it takes at most a quarter of a core."""
+        rest = min(max(every / 2, 3 * cost), _LONGEST_SHARED)
+        drawing.load, lately = cost / (rest + cost), time.monotonic() - 1
+        load = sum(each.load for each in list(self._drawings.values()) if each.good_until > lately)
+        if load > _CROWDED and not region.everywhere:
+            return max(rest, min(cost / _FAIR_SHARE, max(every, 1), _LONGEST_SHARED))
+        return rest
 
 
 def _digest(text: str) -> str:

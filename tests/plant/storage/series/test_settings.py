@@ -23,7 +23,7 @@ def test_sizes_and_times_have_units():
         ("spool_limit = 500", "with its unit"),
         (INFLUX + 'url = "db:8086"', "http://"),
         (INFLUX + 'url = "http://db:eighty"', "http://"),
-        (INFLUX + 'url = "http://me:hunter2@db"', "token_env"),
+        (INFLUX + 'url = "http://me:hunter2@db"', "key that ends in _env"),
         (INFLUX + 'url = "http://db"\ntoken_env = "hunter2=="', "not the secret"),
     ],
 )
