@@ -124,6 +124,8 @@ def _behaviours() -> Iterator[Behaviour]:
 
 
 def _admit(server: Flask) -> None:
+    if request.path == "/_live":
+        server.extensions["live"].give_way()
     plant = site().plant
     chosen = request.cookies.get(LANGUAGE_COOKIE, "")
     g.language = Language(chosen if chosen in LANGUAGES else plant.about.language, plant.zone)

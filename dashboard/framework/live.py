@@ -76,6 +76,11 @@ class Live:
                 self._opening -= 1
                 self._opened.notify_all()
 
+    def give_way(self) -> None:
+        """Call it before any work on a refresh."""
+        with self._opened:
+            self._opened.wait_for(lambda: not self._opening, _GIVE_WAY)
+
     def forget(self) -> None:
         """Drop the shared drawings after a change of data, so that whoever made it sees it at once."""
         self._drawings = {}
@@ -87,9 +92,6 @@ class Live:
             raise BadRequest() from None
         if any(each.name not in self._regions for each in asked.regions):
             raise BadRequest()
-        if not any(self._regions[each.name].everywhere for each in asked.regions):
-            with self._opened:
-                self._opened.wait_for(lambda: not self._opening, _GIVE_WAY)
         changed = []
         for each in asked.regions:
             require(self._regions[each.name].role)

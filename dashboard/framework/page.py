@@ -43,7 +43,7 @@ class Region:
     role: Role
     every: Period
     everywhere: bool = False
-    """It is the same at every address, so all readers share it, and it never waits for a page that is opening."""
+    """It is the same at every address, so all readers share it. It is not slowed down when the server is crowded."""
 
     @property
     def name(self) -> str:
