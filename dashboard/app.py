@@ -2,9 +2,8 @@
 
 import json
 import pkgutil
-import re
 from collections.abc import Callable, Iterator
-from functools import partial, wraps
+from functools import cached_property, partial, wraps
 from importlib import import_module
 from importlib.metadata import version
 from typing import Any
@@ -25,9 +24,10 @@ from dashboard.framework.context import _, may, site
 from dashboard.framework.document import ASSETS, LANGUAGE_COOKIE, bundle_address, document
 from dashboard.framework.failures import explain_failure, failure_notice
 from dashboard.framework.live import Live
-from dashboard.framework.markup import Children, Widget, packed
+from dashboard.framework.markup import Children, Element, Widget, packed, to_html
 from dashboard.framework.page import URL, Behaviour, Callback, Page, page_at, tell
 from dashboard.framework.prefix import mount, prefixed
+from dashboard.framework.scripts import Scripts
 from dashboard.framework.urls import Query
 from plant.core import clock
 from plant.core.errors import StoreError
@@ -49,23 +49,22 @@ _DASH_ROUTES: dict[str, Access] = {
 }
 
 
-_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/(?:deps/polyfill@|dash_table/)[^"]*"></script>')
-"""Dash loads these on every page. They serve old browsers, and a table that no page here holds."""
-_INPUT_SCRIPTS = re.compile(r'<script(?= src="[^"]*/dash/dcc/)')
-"""A browser passes over a script of an unknown type. assets/inputs.js loads these when they are needed."""
-
-
 class _Dashboard(Dash):
+    @cached_property
+    def page_scripts(self) -> Scripts:
+        return Scripts.of(self._generate_scripts_html())
+
     def interpolate_index(self, *_ordered: str, **parts: str) -> str:
         """The HTML document, with this request's path prefix. Dash itself knows only one fixed prefix."""
         opening, _end, settings = parts["config"].removesuffix("</script>").partition(">")
         config = json.dumps(json.loads(settings) | {"requests_pathname_prefix": prefixed("/")}).replace("<", r"\u003c")
-        needed = _INPUT_SCRIPTS.sub('<script type="deferred"', _UNUSED_SCRIPTS.sub("", parts["scripts"]))
-        styles, scripts = (
-            re.sub('( href="| src=")/', lambda found: found[1] + prefixed("/"), tags) for tags in (parts["css"], needed)
-        )
-        body = f"{parts['app_entry']}{opening}>{config}</script>{scripts}{parts['renderer']}"
-        return document(site().plant.about.name, styles, body, app=True)
+        scripts = [
+            Element("script", src=bundle_address("dash-renderer.js", self.page_scripts.text)),
+            # A browser passes over a script of an unknown type.
+            *(Element("script", type="deferred", src=address) for address in self.page_scripts.deferred),
+        ]
+        body = f"{parts['app_entry']}{opening}>{config}</script>{to_html(scripts)}{parts['renderer']}"
+        return document(site().plant.about.name, body, app=True)
 
 
 def create_app(plant_site: Site, host: str = "127.0.0.1", now: clock.Clock = clock.now) -> Flask:
@@ -81,8 +80,6 @@ def create_app(plant_site: Site, host: str = "127.0.0.1", now: clock.Clock = clo
         server=server,  # type: ignore[arg-type]
         assets_folder=str(ASSETS),
         include_assets_files=False,
-        external_stylesheets=[bundle_address("css")],
-        external_scripts=[bundle_address("js")],
         include_pages_meta=False,
         suppress_callback_exceptions=True,
         update_title=None,
@@ -104,7 +101,7 @@ def create_app(plant_site: Site, host: str = "127.0.0.1", now: clock.Clock = clo
     app.clientside_callback(*chosen, prevent_initial_call=True)  # type: ignore[no-untyped-call]
     signin.add_routes(server)
     routes.add_routes(server)
-    responses.set_up(server, app.renderer)
+    responses.set_up(server, app.renderer, lambda: app.page_scripts.text)
     mount(server)
     return server
 

@@ -36,12 +36,14 @@ def head_script() -> str:
     return "\n".join((ASSETS / name).read_text("utf-8") for name in _HEAD_SCRIPTS)
 
 
-def bundle_address(name: str) -> str:
-    return f"/_bundle/{name}?m={zlib.crc32(bundle(name).encode())}"
+@cache
+def bundle_address(name: str, text: str) -> str:
+    """It changes with the text, so that a browser can keep the file."""
+    return f"/_bundle/{name}?m={zlib.crc32(text.encode())}"
 
 
-def document(title: str, head: str, body: str, *, app: bool = False) -> str:
-    """A whole HTML document. `head` and `body` are HTML; `app` says that the body starts Dash."""
+def document(title: str, body: str, *, app: bool = False) -> str:
+    """A whole HTML document. `body` is HTML; `app` says that the body starts Dash."""
     opening = [
         Element("meta", charset="utf-8"),
         Element("meta", name="viewport", content="width=device-width, initial-scale=1"),
@@ -49,15 +51,15 @@ def document(title: str, head: str, body: str, *, app: bool = False) -> str:
         Element("link", rel="icon", href=asset("icon.svg")),
     ]
     root = f'<html lang="{language().code}" data-prefix="{prefix()}"{" data-app" * app}>'
-    head = f"{to_html(opening)}<script>{head_script()}</script>{head}"
+    styles = Element("link", rel="stylesheet", href=bundle_address("styles.css", bundle("css")))
+    head = f"{to_html(opening)}<script>{head_script()}</script>{to_html(styles)}"
     return f"<!DOCTYPE html>{root}<head>{head}</head><body>{body}</body></html>"
 
 
 def lone_page(title: str, content: Children, status: int) -> Response:
     """A page with no frame, for those who are not signed in, and for errors."""
-    styles = Element("link", rel="stylesheet", href=bundle_address("css"))
     box = Element("div", brand(), Element("h1", title), content, language_switch(), className="card")
-    return Response(document(title, to_html(styles), to_html(Element("main", box, className="lone"))), status)
+    return Response(document(title, to_html(Element("main", box, className="lone"))), status)
 
 
 def brand() -> Element:

@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import mimetypes
+from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,7 +30,7 @@ _DAY = 24 * 3600
 _compressed: dict[tuple[str, int], bytes] = {}
 
 
-def set_up(server: Flask, inline_script: str) -> None:
+def set_up(server: Flask, inline_script: str, page_script: Callable[[], str]) -> None:
     digests = (hashlib.sha256(script.encode()).digest() for script in (inline_script, head_script()))
     inline = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     policy = (
@@ -40,20 +41,21 @@ def set_up(server: Flask, inline_script: str) -> None:
     # The Windows registry may call these plain text, which browsers then refuse to run.
     for kind, ending in (("text/javascript", ".js"), ("text/css", ".css"), ("image/svg+xml", ".svg")):
         mimetypes.add_type(kind, ending)
-    add_route(server, "/_dash-component-suites/plotly/package_data/plotly.min.js", _plotly_file, "anyone")
-    add_route(server, "/_bundle/<any(css,js):name>", _bundle_file, "anyone")
+    for path, text in (
+        ("/_dash-component-suites/plotly/package_data/plotly.min.js", plotly_script),
+        ("/_bundle/dash-renderer.js", page_script),  # Dash demands a script of such a name
+        ("/_bundle/styles.css", partial(bundle, "css")),
+    ):
+        add_route(server, path, partial(_kept_file, text), "anyone")
     add_route(server, "/_grid/<name>", _grid_file, "anyone")
     server.after_request(partial(_finish, policy))
     server.register_error_handler(Exception, _error)
 
 
-def _plotly_file() -> Response:
-    return Response(plotly_script(), mimetype="text/javascript", headers={"Cache-Control": f"max-age={_DAY}"})
-
-
-def _bundle_file(name: str) -> Response:
-    kind = "text/css" if name == "css" else "text/javascript"
-    return Response(bundle(name), mimetype=kind, headers={"Cache-Control": f"max-age={_DAY}"})
+def _kept_file(text: Callable[[], str]) -> Response:
+    return Response(
+        text(), mimetype=mimetypes.guess_type(request.path)[0], headers={"Cache-Control": f"max-age={_DAY}"}
+    )
 
 
 def _grid_file(name: str) -> Response:
