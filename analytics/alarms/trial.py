@@ -1,6 +1,6 @@
 """A limit run over stored data, to see the alarms that it raises there. Nothing is stored and nobody is told."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from analytics.alarms.episodes import Episode, episodes
 from analytics.alarms.limits import limit_rules, signal_unit
@@ -27,17 +27,18 @@ def try_limit(site: Site, limit: Limit, start: int, end: int) -> list[Episode]:
     for rule in limit_rules(site.plant, limit, unit, raw):
         names = [limit.signal, *rule.inputs]
         stored = dict(zip(names, site.stored_names(names), strict=True))
-        conditions += follow_stored(site.store, stored, rule, Latch(), Memory(), start, end)
+        pieces = stretches(site.store, stored[limit.signal], start, end)
+        conditions += follow_stored(site.store, stored, rule, Latch(), Memory(), pieces)
     return episodes(sorted(unsuppressed(conditions), key=lambda condition: condition.time))
 
 
 def follow_stored(
-    store: SeriesStore, stored: Mapping[str, str], rule: Rule, latch: Latch, memory: Memory, start: int, end: int
+    store: SeriesStore, stored: Mapping[str, str], rule: Rule, latch: Latch, memory: Memory, pieces: Iterable[Series]
 ) -> list[Condition]:
-    """Follow a rule over a span of the store. `stored` has the store's name for each of its signals."""
+    """Follow a rule over these pieces of its signal. `stored` has the store's name for each of its inputs."""
     conditions = []
     ahead = max((gate.wait(name) for gate in rule.gates for name in gate.periods), default=0)
-    for series in stretches(store, stored[rule.limit.signal], start, end):
+    for series in pieces:
         others = {}
         if rule.gates and len(series):
             first, last = int(series.times[0]), int(series.times[-1])

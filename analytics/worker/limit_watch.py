@@ -1,5 +1,7 @@
 """Follows the plant file's limits over the samples as they arrive."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from analytics.alarms.episodes import episodes
@@ -7,17 +9,18 @@ from analytics.alarms.limit_changes import point_of, successors
 from analytics.alarms.limits import Point, limit_points, plant_rules
 from analytics.alarms.rules import SUPPRESSED, SWITCHED, Memory, Rule, unsuppressed
 from analytics.alarms.service import AlarmService
-from analytics.alarms.trial import follow_stored
+from analytics.alarms.trial import follow_stored, stretches
 from analytics.monitors.common.latch import Latch
 from analytics.worker.leases import Writer
 from analytics.worker.notification_filter import news_test
 from plant.core.clock import MINUTE, NEVER, SECOND
 from plant.core.records import Alarm, Condition
-from plant.core.samples import Sample
+from plant.core.samples import Sample, Series
 from plant.i18n.phrases import N_
 from plant.storage.journal import alarms, audit, checkpoints, holds
 from plant.storage.journal.checkpoints import Checkpoint
 from plant.storage.journal.columns import from_text, to_text
+from plant.storage.series.spans import Span
 from plant.storage.site import Site
 
 JOB = "limits"
@@ -72,14 +75,18 @@ class LimitWatch:
         changes = self._site.store.changes(self._place.changes)
         self._place.changes = changes.cursor
         found: list[tuple[Rule, list[Condition], bool]] = []
+        due: dict[Span, list[Rule]] = defaultdict(list)
         for rule in self._rules:
             track, stored = self._place.tracks[_name(rule)], self._stored[rule.limit.signal]
             if (earliest := changes.earliest.get(stored, NEVER)) < track.until:
                 found.append((rule, self._late(rule, earliest, track.until), True))
-            if stored in latest:
-                end = self._complete_until(rule, latest, now)
-                found.append((rule, self._follow(rule, track, end), False))
-                track.until = max(track.until, end)
+            if stored in latest and (end := self._complete_until(rule, latest, now)) > track.until:
+                due[track.until, end].append(rule)
+        for span, rules in due.items():
+            for rule, pieces in zip(rules, self._read(rules, span), strict=True):
+                track = self._place.tracks[_name(rule)]
+                found.append((rule, self._follow(rule, track, pieces), False))
+                track.until = span[1]
         if any(conditions for _rule, conditions, _late in found) or abs(now - self._saved) >= MINUTE:
             self._commit(found, now)
 
@@ -93,8 +100,16 @@ class LimitWatch:
                 end = min(end, max(newest + 1, max(now, end) - gate.wait(name) - _TRANSIT))
         return end
 
-    def _follow(self, rule: Rule, track: _Track, end: int) -> list[Condition]:
-        return follow_stored(self._site.store, self._stored, rule, track.latch, track.memory, track.until, end)
+    def _read(self, rules: list[Rule], span: Span) -> list[Iterable[Series]]:
+        """Each rule's samples, in pieces. The newest polls of all are read at once, as each read has a fixed cost."""
+        names = [self._stored[rule.limit.signal] for rule in rules]
+        if span[1] - span[0] > MINUTE:
+            return [stretches(self._site.store, name, *span) for name in names]
+        found = self._site.store.read(list(dict.fromkeys(names)), *span)
+        return [[found[name]] for name in names]
+
+    def _follow(self, rule: Rule, track: _Track, pieces: Iterable[Series]) -> list[Condition]:
+        return follow_stored(self._site.store, self._stored, rule, track.latch, track.memory, pieces)
 
     def _refresh(self, now: int) -> None:
         """Build the rules again. Signals appear with imports, and derived ones move with each revision."""
@@ -147,7 +162,8 @@ class LimitWatch:
 
     def _late(self, rule: Rule, start: int, end: int) -> list[Condition]:
         """Whole episodes among samples that came late. How the signal stands now is for the newest samples to say."""
-        found = episodes(unsuppressed(self._follow(rule, _Track(start), end)))
+        [pieces] = self._read([rule], (start, end))
+        found = episodes(unsuppressed(self._follow(rule, _Track(start), pieces)))
         return [c for episode in found if episode.ended is not None for c in episode.conditions()]
 
     def _commit(self, found: list[tuple[Rule, list[Condition], bool]], now: int) -> None:

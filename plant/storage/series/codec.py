@@ -154,7 +154,7 @@ def _columns(plain: bytes, offset: int) -> Iterator[Integers]:
         count, differences, width, first, least, step, shift = _COLUMN.unpack_from(plain, offset)
         offset += _COLUMN.size
         if not width:  # a constant, or an even ramp such as the times of a log
-            yield np.arange(count) * least + first if differences else np.full(count, least, np.int64)
+            yield _ramp(count, first, least) if differences else np.full(count, least, np.int64)
             continue
         planes = np.frombuffer(plain, np.uint8, width * (count - differences), offset).reshape(width, -1)
         offset += planes.size
@@ -171,6 +171,13 @@ def _columns(plain: bytes, offset: int) -> Iterator[Integers]:
             numbers[0] = first
             numbers.cumsum(out=numbers)
         yield numbers
+
+
+def _ramp(count: int, first: int, step: int) -> Integers:
+    numbers = np.arange(count, dtype=np.int64)
+    numbers *= step
+    numbers += first
+    return numbers
 
 
 def _whole_numbers(planes: NDArray[np.uint8], shift: int) -> NDArray[np.unsignedinteger]:
