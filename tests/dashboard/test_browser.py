@@ -161,6 +161,19 @@ def test_zoom_and_scroll_survive_a_live_refresh(browser, room):
         expect(page.locator("main h2").first).to_have_text("Live")
 
 
+def test_inputs_are_loaded_when_a_page_has_one_even_after_a_failed_attempt(browser, room):
+    room.record("TT1", [1250.0, 1250.5] * 50)
+    with served(room.site, room.clock) as address, tab(browser, address, expected=["ERR_FAILED"]) as page:
+        asked = []
+        page.route("**/dcc/**", lambda route: asked.append(route) or (route.fallback() if asked[1:] else route.abort()))
+        page.route("**/plotly.min.js", lambda route: None)
+        visit(page, "/")
+        assert not asked
+        page.evaluate("heatwatch.address.open('/trends?signal=TT1&last=10m')")
+        expect(page.locator(".preview")).to_contain_text("1\u202f250.2")
+        expect(page.locator("#view-name")).to_be_editable()
+
+
 def test_a_chart_shows_before_plotly_and_the_frame_fits_a_laptop_and_a_wall(browser, room):
     room.record("TT1", [50.0, 60.0] * 50)
     room.publish()

@@ -14,7 +14,7 @@ from tests.support.influx import influxd  # noqa: F401
 from tests.support.postgres import postgresql
 from tests.support.processes import get_json, running, wait_for
 from tests.support.receivers import Mailbox, Webhook
-from tests.support.working import simulated
+from tests.support.working import rows, simulated
 
 LIMITS = "".join(f'[[alarm]]\nsignal = "{name}"\nhigh = "100 degC"\n' for name in "AB")
 
@@ -41,7 +41,7 @@ def test_no_alarm_is_doubled_or_lost_when_a_worker_dies(tmp_path, influxd, stack
         f'[[notify]]\nurl = "{hook.url}"\n{store}'
     )
     site = stack.enter_context(Site.open(path, tmp_path / "test"))
-    site.store.write([history])
+    site.store.write([rows(history, history.times > clock.now() - 224 * clock.HOUR)])  # two campaigns
 
     def start(name, command, *options):
         return stack.enter_context(running(command, path, "--data-dir", tmp_path / name, *options))

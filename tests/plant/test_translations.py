@@ -1,4 +1,5 @@
 import string
+from functools import cache
 
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po
@@ -9,6 +10,7 @@ from tests.support.needs import ROOT
 MARKERS = {"_": None, "N_": None, "gettext": None, "Phrase": (1,)}
 
 
+@cache
 def marked_texts():
     return {
         text: path.relative_to(ROOT)

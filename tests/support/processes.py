@@ -44,7 +44,7 @@ def running(*arguments, **options):
 
 def wait_for(condition, seconds=60):
     """The first true value of `condition`. A server that does not answer yet counts as false."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.05
     while True:
         try:
             outcome = condition()
@@ -53,7 +53,8 @@ def wait_for(condition, seconds=60):
         except OSError as error:
             outcome = error
         assert time.monotonic() < deadline, f"still {outcome!r} after {seconds} s"
-        time.sleep(0.05)
+        time.sleep(pause)
+        pause = min(1.1 * pause, 0.4)  # asking takes CPU from the work that is awaited
 
 
 def get_json(url):

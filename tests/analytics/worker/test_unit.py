@@ -15,6 +15,7 @@ from plant.storage.series.store import derived_name
 from tests.support.working import START, SteppedWorker, rows, simulated
 
 PLANT, HISTORY = simulated("evaporator")
+HISTORY = rows(HISTORY, HISTORY.times >= START - 350 * HOUR)  # two whole campaigns, and the one that ends fouled
 PLANT += '\n[[notify]]\nurl = "json://127.0.0.1:1"\n'
 NAME = "evaporator"
 
