@@ -55,6 +55,11 @@ class Scheduler:
             raise
 
     def _cycle(self) -> bool:
+        if not any(unit_job(each.name) in self._leases.leases for each in self._site.plant.equipment):
+            self._jobs.clear()
+            self._cursor = None
+            self._leases.note_lag(0)
+            return False
         now = self._clock()
         due = {name: job for name, (_inputs, job) in self._jobs.items() if job.due(now)}
         latest = self._site.store.latest(list({signal for job in due.values() for signal in job.signals}))
