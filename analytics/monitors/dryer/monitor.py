@@ -46,7 +46,7 @@ _ROW_SERIES = (
 class DryerMonitor(Monitor[Dryer, DryerState]):
     """The monitor of any convective dryer, batch or continuous."""
 
-    version = 2
+    version = 3
     step = 30 * SECOND
     series = SERIES
     labels = LABELS
