@@ -31,7 +31,9 @@ def measure() -> list[Figure]:
         def after(added: str, condition: Callable[[str, str], bool], name: str) -> float:
             path.write_text(path.read_text() + added)
             began = time.monotonic()
-            while not condition(address, name) and time.monotonic() - began < _PATIENCE:
+            while not condition(address, name):
+                if time.monotonic() - began > _PATIENCE:
+                    raise TimeoutError(f"The change for {name} was not taken up.")
                 time.sleep(0.1)
             return time.monotonic() - began
 
