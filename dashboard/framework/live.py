@@ -90,10 +90,10 @@ class Live:
             asked = _Request.model_validate_json(request.get_data())
         except ValidationError:
             raise BadRequest() from None
-        if any(each.name not in self._regions for each in asked.regions):
-            raise BadRequest()
         changed = []
         for each in asked.regions:
+            if each.name not in self._regions:
+                raise BadRequest()
             require(self._regions[each.name].role)
             digest, members = self._draw(self._regions[each.name], asked.url, each.part)
             if digest != each.digest:
